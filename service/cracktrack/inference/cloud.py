@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, M, Prior, X, Y
+from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.life import GrowthPaths, paris_paths
@@ -70,6 +70,11 @@ class Cloud:
     def m(self) -> Floats:
         return self.values(M)
 
+    @property
+    def ln_k_factor(self) -> Floats:
+        """Of the K that a crack feels, over the one that the structure gives for a stated load."""
+        return self.values(LN_K_ERROR) + np.log(self.values(STRESS_FACTOR))
+
     @cached_property
     def distinct(self) -> int:
         """How many different particles there are; a fixed random projection tells them apart."""
@@ -90,7 +95,7 @@ class Cloud:
         model = self.model
         ln_edges = model.ln_edges if self.cells is None else model.ln_edges[: self.cells + 1]
         start = Cracks(self.values(X), self.values(Y), self.values(SIZE))
-        ln_range = np.log(model.exposure.reference_range) + self.values(LN_K_ERROR)
+        ln_range = np.log(model.exposure.reference_range) + self.ln_k_factor
         ln_coefficient = internal_ln_c(self.values(LN_C), self.m, model.units) + self.m * ln_range
         cells = len(ln_edges) - 1
         if model.scatter.cells:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cracktrack.inference.cloud import Cloud
-from cracktrack.inference.prior import LN_K_ERROR
+from cracktrack.inference.prior import STRESS_FACTOR
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.physics.loads import CyclicLoad, ln_opening, tensile_range
 from cracktrack.physics.structure import Cracks
@@ -20,6 +20,7 @@ class Future:
     peak_load: Floats | None  # None: as it is now
     load_ratio: Floats | None
     fine_scatter: Floats  # standard normal
+    stress_factor: Floats | None = None  # None: each particle's own, as in the past
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def prognosis(
     elapsed = cloud.elapsed_cycles(exposure)
     now = cloud.paths.cracks_after(elapsed)
     peak = load.peak if future.peak_load is None else future.peak_load
+    if future.stress_factor is not None:  # in terms of the loads whose error the paths hold
+        peak = peak * future.stress_factor / cloud.values(STRESS_FACTOR)
     ratio = load.ratio if future.load_ratio is None else future.load_ratio
 
     criterion_mm = _criterion_mm(cloud, survived, peak, future)
@@ -73,7 +76,7 @@ def _criterion_mm(cloud: Cloud, survived: Floats, peak: Floats | float, future: 
     """The size at which the first of the failure criteria is met."""
     size_mm = np.full(cloud.count, np.inf)
     if future.toughness_mpa_sqrt_m is not None:
-        k_at_unit_load = future.toughness_mpa_sqrt_m / (peak * np.exp(cloud.values(LN_K_ERROR)))
+        k_at_unit_load = future.toughness_mpa_sqrt_m / (peak * np.exp(cloud.ln_k_factor))
         size_mm = cloud.paths.critical_size_mm(k_at_unit_load, cloud.cracks_at(survived).size_mm)
     if future.failure_size_mm is not None:
         size_mm = np.minimum(size_mm, future.failure_size_mm)

@@ -7,11 +7,16 @@ from pydantic import Field, model_validator
 
 from cracktrack.physics.units import GrowthUnits
 from cracktrack.tracking.uncertain import Uncertain
-from cracktrack.tracking.validation import Cycles, Document, Name, Number, Positive
+from cracktrack.tracking.validation import Cycles, Document, Name, Number
 
 Length = Annotated[Number, Field(ge=0.01, le=1e5)]
 Level = Annotated[Number, Field(ge=1e-6, le=1e9)]
 Ratio = Annotated[Number, Field(ge=-100, lt=1, description="Minimum load over peak load.")]
+NoiseMm = Annotated[Number, Field(ge=1e-6, le=1e4)]
+NoiseMicrostrain = Annotated[Number, Field(ge=1e-3, le=1e5)]
+NoiseCorrelation = Annotated[
+    Number, Field(ge=0, le=0.999, description="Of a reading's error with that of the one before.")
+]
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
@@ -101,6 +106,7 @@ class FutureLoad(LoadLevel):
     """The load that RUL assumes. It may be uncertain."""
 
     ratio: Uncertain | None = Field(None, description="The default is the latest load's.")
+    stress_factor: Uncertain | None = Field(None, description="The default is the asset's.")
 
 
 class Growth(Document):
@@ -138,11 +144,12 @@ class Failure(Document):
 
 class StrainSourceDefinition(Document):
     kind: Literal["strain"]
-    noise_microstrain: Positive = Field(ge=1e-3, le=1e5, description="The sd of one gauge.")
+    noise_microstrain: NoiseMicrostrain = Field(description="The sd of one gauge.")
     load_sd: Number = Field(0.02, ge=0, le=1, description="A frame's load error, as a fraction.")
     offset_sd_microstrain: Number = Field(
         25.0, ge=0, le=1e3, description="A frame's offset, common to all gauges."
     )
+    noise_correlation: NoiseCorrelation = 0.0
 
 
 class SizeSourceDefinition(Document):
@@ -150,6 +157,7 @@ class SizeSourceDefinition(Document):
     noise_mm: Uncertain = Field(description="The sd of a reading; learned if uncertain.")
     bias_mm: Uncertain = Field(0.0, description="Reading minus truth; learned if uncertain.")
     measures: Literal["a", "2a"] = "a"
+    noise_correlation: NoiseCorrelation = 0.0
 
 
 SourceDefinition = Annotated[
@@ -172,6 +180,9 @@ class AssetDefinition(Document):
     )
     structure: StructureDefinition
     load: Load
+    stress_factor: Uncertain = Field(
+        1.0, description="The stress that drives the crack, over the one that a load states."
+    )
     future_load: FutureLoad | None = None
     growth: Growth
     initial: Initial

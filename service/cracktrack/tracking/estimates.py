@@ -4,7 +4,7 @@ import numpy as np
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.modes import position_modes
-from cracktrack.inference.prior import LN_C
+from cracktrack.inference.prior import LN_C, STRESS_FACTOR
 from cracktrack.inference.prognosis import Prognosis, prognosis
 from cracktrack.inference.sources import SizeSource
 from cracktrack.inference.weights import Weights
@@ -99,11 +99,13 @@ def _locations(belief: Belief, cracks: Cracks) -> list[Location]:
 def _growth(model: AssetModel, belief: Belief) -> GrowthEstimate:
     weights, ln_c, m = belief.weights, belief.cloud.values(LN_C), belief.cloud.m
     spread = weights.sd(ln_c) * weights.sd(m)
+    has_factor = STRESS_FACTOR in model.crack.prior.rows
     return GrowthEstimate(
         units=model.definition.growth.units,
         ln_c=summary(weights, ln_c),
         m=summary(weights, m),
         correlation=np.clip(weights.covariance(ln_c, m) / spread, -1, 1) if spread else 0.0,
+        stress_factor=summary(weights, belief.cloud.values(STRESS_FACTOR)) if has_factor else None,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from cracktrack.tracking.asset import Load, SizeSourceDefinition
+from cracktrack.tracking.asset import Load, NoiseMm, SizeSourceDefinition
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import LoadChange, integer_as_text
 from cracktrack.tracking.validation import Cycles, Document, InvalidInputError, Name, Number
@@ -31,7 +31,7 @@ class CrackHistory(Document):
     source: Source | None = Field(
         None, description="One of the template's, by name, or a crack_size source of its own."
     )
-    noise_mm: tuple[Annotated[Number, Field(ge=1e-6, le=1e4)], ...] | None = Field(
+    noise_mm: tuple[NoiseMm, ...] | None = Field(
         None, description="The sd of each reading, or one for all, in place of the source's."
     )
     x_mm: Number | None = Field(None, description="The crack's first center; surrogates only.")

@@ -11,7 +11,7 @@ from cracktrack.bundles import Bundle
 from cracktrack.inference.belief import Method
 from cracktrack.inference.cloud import CrackModel
 from cracktrack.inference.marginals import Uniform
-from cracktrack.inference.prior import SIZE
+from cracktrack.inference.prior import SIZE, STRESS_FACTOR
 from cracktrack.inference.prognosis import Future
 from cracktrack.inference.resample_move import ResampleMove
 from cracktrack.inference.sir import Sir
@@ -48,6 +48,10 @@ class AssetModel:
     @cached_property
     def gauges(self) -> tuple[str, ...]:
         return tuple(gauge.name for gauge in self.bundle.manifest.gauges) if self.bundle else ()
+
+    @cached_property
+    def typical_stress_factor(self) -> float:
+        return self.crack.prior.marginals[STRESS_FACTOR].quantile(0.5)
 
     @property
     def method(self) -> Method:

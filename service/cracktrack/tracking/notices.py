@@ -128,7 +128,8 @@ def _unseen(model: AssetModel, prior: FleetPrior, state: TrackState, ahead: Prog
     if left - seen > max(_UNSEEN_SHARE * left, _UNSEEN_SPAN):
         return f"they cover sizes from {low_mm:.3g} to {high_mm:.3g} mm"
     low, high = prior.seen_load_range
-    if not low / _RANGE_MARGIN <= ahead.load_range.mean() <= high * _RANGE_MARGIN:
+    load_range = ahead.load_range.mean() * model.typical_stress_factor
+    if not low / _RANGE_MARGIN <= load_range <= high * _RANGE_MARGIN:
         return "they are at other loads"
     low, high = prior.seen_load_ratio
     if not low - _RATIO_MARGIN <= np.mean(ahead.load_ratio) <= high + _RATIO_MARGIN:

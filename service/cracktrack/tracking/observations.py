@@ -4,7 +4,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AwareDatetime, BeforeValidator, Field
 
-from cracktrack.tracking.asset import Level, Load
+from cracktrack.tracking.asset import Level, Load, NoiseMicrostrain, NoiseMm
 from cracktrack.tracking.validation import Cycles, Document, Name, Number
 
 
@@ -55,6 +55,9 @@ class StrainFrame(Record):
     source: Name
     microstrain: dict[Name, Number | None] = Field(description="By gauge; null or absent if lost.")
     frame_force_n: Level | None = Field(None, description="The default is the peak load.")
+    noise_microstrain: NoiseMicrostrain | None = Field(
+        None, description="The sd of one gauge in this frame, in place of the source's."
+    )
 
     def _content(self) -> dict[str, Any]:
         present = {gauge: value for gauge, value in self.microstrain.items() if value is not None}
@@ -64,6 +67,7 @@ class StrainFrame(Record):
 class SizeReading(Record):
     source: Name
     size_mm: Number = Field(ge=0, description="In the source's own measure, a or 2a.")
+    noise_mm: NoiseMm | None = Field(None, description="Its own sd, in place of the source's.")
 
 
 class LoadChange(Record):

@@ -6,12 +6,13 @@ from typing import Self
 import numpy as np
 
 from cracktrack.inference.marginals import Marginal
-from cracktrack.inference.prior import SIZE, X, Y
+from cracktrack.inference.prior import SIZE, STRESS_FACTOR, X, Y
 from cracktrack.inference.prognosis import Future
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.geometries import LARGEST_CRACK_MM, SMALLEST_CRACK_MM
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.asset import AssetDefinition
+from cracktrack.tracking.priors import STRESS_FACTOR_RANGE
 from cracktrack.tracking.structures import LoadedStructure
 from cracktrack.tracking.uncertain import Uncertain, marginal
 from cracktrack.tracking.validation import InvalidInputError
@@ -26,6 +27,7 @@ class Outlook:
     future_level: Marginal | None  # in the user's terms
     units_per_level: float
     future_ratio: Marginal | None
+    future_stress_factor: Marginal | None
 
     @classmethod
     def of(cls, definition: AssetDefinition, loaded: LoadedStructure) -> Self:
@@ -35,12 +37,13 @@ class Outlook:
             "failure.toughness_mpa_sqrt_m", failure.toughness_mpa_sqrt_m, 1e-3, 1e4
         )
         if load is None:
-            return cls(size, toughness, None, 1.0, None)
+            return cls(size, toughness, None, 1.0, None, None)
         name = load.level_field
         level = marginal(f"future_load.{name}", getattr(load, name), 1e-6, 1e9)
         units_per_level = float(loaded.peak("future_load", load, np.array(1.0)))
         ratio = _optional("future_load.ratio", load.ratio, -100.0, 1 - 1e-6)
-        return cls(size, toughness, level, units_per_level, ratio)
+        factor = _optional("future_load.stress_factor", load.stress_factor, *STRESS_FACTOR_RANGE)
+        return cls(size, toughness, level, units_per_level, ratio, factor)
 
     def draw(self, rng: np.random.Generator, count: int) -> Future:
         def drawn(uncertain: Marginal | None) -> Floats | None:
@@ -53,6 +56,7 @@ class Outlook:
             peak_load=None if level is None else level * self.units_per_level,
             load_ratio=drawn(self.future_ratio),
             fine_scatter=rng.standard_normal(count),
+            stress_factor=drawn(self.future_stress_factor),
         )
 
     def refuse_failed_start(self, initial_size_mm: Marginal) -> None:
@@ -74,6 +78,8 @@ class Outlook:
             return largest_mm
         if self.future_level is not None:
             peak = min(peak, self.future_level.quantile(_RARE) * self.units_per_level)
+        factors = (crack[STRESS_FACTOR], self.future_stress_factor)
+        peak *= min(factor.quantile(_RARE) for factor in factors if factor is not None)
         start = Cracks(*(np.array([crack[name].quantile(0.5)]) for name in (X, Y, SIZE)))
         sizes_mm = np.geomspace(start.size_mm[0], max(largest_mm, 1.01 * start.size_mm[0]), 64)
         profile = loaded.structure.profile(np.log(sizes_mm), start, np.array([3.0]))

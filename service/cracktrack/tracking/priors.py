@@ -8,7 +8,7 @@ import numpy as np
 from cracktrack.inference.cloud import Cloud, CrackModel
 from cracktrack.inference.fleet.mesh import Mesh
 from cracktrack.inference.marginals import Known, Marginal, Normal
-from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, M, Prior, X, Y
+from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
@@ -27,6 +27,7 @@ _M_RANGE = (0.1, 20.0)
 _LEARNED_M_RANGE = (-20.0, 40.0)  # cutting its tails would part m from its ln C
 _NOISE_RANGE_MM = (1e-6, 1e4)
 _BIAS_RANGE_MM = (-1e4, 1e4)
+STRESS_FACTOR_RANGE = (0.1, 10.0)
 _EXPONENTS = 33  # on which exposure is counted
 
 
@@ -61,6 +62,7 @@ def crack_marginals(definition: AssetDefinition, loaded: LoadedStructure) -> dic
         LN_C: marginal("growth.ln_c", growth.ln_c, *_LN_C_RANGE),
         M: marginal("growth.m", growth.m, *(_LEARNED_M_RANGE if growth.learned else _M_RANGE)),
         LN_K_ERROR: Normal(0.0, k_error) if k_error else Known(0.0),
+        STRESS_FACTOR: marginal("stress_factor", definition.stress_factor, *STRESS_FACTOR_RANGE),
     }
     if isinstance(structure, Panel) and initial.x_mm is not None and initial.y_mm is not None:
         marginals[X] = marginal("initial.x_mm", initial.x_mm, *structure.x_range_mm)
@@ -112,7 +114,8 @@ def typical_ln_k_range(
 ) -> Floats:
     """ln ΔK in each step of the mesh, for a crack in the middle of the prior on position."""
     x_mm, y_mm = (np.array([marginals[name].quantile(0.5)]) for name in (X, Y))
-    return np.asarray(mesh.ln_k(loaded.structure, x_mm, y_mm)[0] + math.log(load.range))
+    load_range = load.range * marginals[STRESS_FACTOR].quantile(0.5)
+    return np.asarray(mesh.ln_k(loaded.structure, x_mm, y_mm)[0] + math.log(load_range))
 
 
 def _refuse_instant_growth(model: CrackModel) -> None:

@@ -39,6 +39,7 @@ class GrowthEstimate(Document):
     ln_c: Summary
     m: Summary
     correlation: float
+    stress_factor: Summary | None = Field(None, description="Null where it is known.")
 
 
 class SizeSourceEstimate(Document):

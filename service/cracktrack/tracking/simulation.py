@@ -1,12 +1,12 @@
 """Simulated cracks and their noisy readings, for demonstrations and calibration studies."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cracktrack.inference.cloud import Cloud
-from cracktrack.inference.prognosis import prognosis
+from cracktrack.inference.prognosis import Future, prognosis
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.model import AssetModel
@@ -58,9 +58,8 @@ def simulate(model: AssetModel, seed: int) -> SimulatedCrack:
     rng, zero = model.rng("truth", seed), model.crack.exposure.zero()
     particle = Cloud(model.crack, model.crack.prior.sample(rng, 1), zero)
     load = model.loaded.cyclic_load(model.definition.load)
-    future = replace(
-        model.outlook.draw(rng, 1), peak_load=None, load_ratio=None, fine_scatter=np.zeros(1)
-    )
+    drawn = model.outlook.draw(rng, 1)
+    future = Future(drawn.failure_size_mm, drawn.toughness_mpa_sqrt_m, None, None, np.zeros(1))
     life_cycles = float(prognosis(particle, zero, zero, load, future).rul_cycles[0])
     return SimulatedCrack(
         (model.definition.initial.cycles or 0) + life_cycles, model, particle, seed

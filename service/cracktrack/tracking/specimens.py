@@ -119,7 +119,7 @@ def _range_and_ratio(template: AssetModel, field: str, load: Load) -> Sequence[f
             raise InvalidInputError.at(f"load.{load.level_field}", reason)
     except InvalidInputError as error:
         raise error.within(field) from None
-    return math.log(cyclic.range), cyclic.ratio
+    return math.log(cyclic.range * template.typical_stress_factor), cyclic.ratio
 
 
 def _position_mm(template: AssetModel, history: CrackHistory) -> tuple[float, float]:
