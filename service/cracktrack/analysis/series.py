@@ -1,0 +1,129 @@
+"""One source's crack-size readings, as arrays for a method that takes a whole history at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from cracktrack.inference.sources import SizeSource
+from cracktrack.physics.arrays import Floats, Indices
+from cracktrack.tracking.absurdity import is_absurd_load
+from cracktrack.tracking.model import AssetModel
+from cracktrack.tracking.observations import LoadChange, Observation, SizeReading
+from cracktrack.tracking.parsing import check_fit
+from cracktrack.tracking.state import Clock
+from cracktrack.tracking.stepping import advanced
+from cracktrack.tracking.validation import InvalidInputError
+
+MOST_READINGS = 100_000
+
+
+@dataclass(frozen=True)
+class SizeSeries:
+    """Readings in the order of their keys. Arrays have one row for each."""
+
+    source: str
+    multiple: float  # how many times a the source reads
+    cycles: Floats
+    exposure: Floats  # (readings, exponents), since the count at which the initial size holds
+    reading_mm: Floats  # in the source's own measure, bias and all
+    noise_mm: Floats  # in that measure too; NaN where a reading gave none
+    load_change_cycles: Floats  # where the load became another; not one for each reading
+    now: Clock  # at the last record of any kind, from which RUL counts
+    left_out: int  # records that the filter would not use either: misfits, and absurd loads
+
+    def __len__(self) -> int:
+        return len(self.cycles)
+
+    def take(self, chosen: Indices) -> Self:
+        """Some of the readings, of the same crack under the same loads."""
+        return replace(
+            self,
+            cycles=self.cycles[chosen],
+            exposure=self.exposure[chosen],
+            reading_mm=self.reading_mm[chosen],
+            noise_mm=self.noise_mm[chosen],
+        )
+
+
+def size_series(
+    model: AssetModel, observations: Sequence[Observation], source: str | None = None
+) -> SizeSeries:
+    """From records in any order. `source` may be None where the asset has one size source."""
+    chosen = _size_source(model, source)
+    records = sorted(
+        (record for record in observations if _is_usable(model, record)), key=lambda each: each.key
+    )
+    readings = [
+        each for each in records if isinstance(each, SizeReading) and each.source == chosen.name
+    ]
+    if not readings:
+        raise InvalidInputError.at("observations", f"there are no readings from {chosen.name!r}")
+    if len(readings) > MOST_READINGS:
+        reason = f"at most {MOST_READINGS:,} readings can be taken at once, got {len(readings):,}"
+        raise InvalidInputError.at("observations", reason)
+    clocks = _load_clocks(model, records)
+    cycles = np.array([each.cycles for each in readings], dtype=float)
+    return SizeSeries(
+        source=chosen.name,
+        multiple=chosen.multiple,
+        cycles=cycles,
+        exposure=_exposure_at(model, clocks, cycles),
+        reading_mm=np.array([each.size_mm for each in readings], dtype=float),
+        noise_mm=np.array([each.noise_mm for each in readings], dtype=float),
+        load_change_cycles=np.array([clock.cycles for clock in clocks[1:]], dtype=float),
+        now=advanced(model, clocks[-1], records[-1]),
+        left_out=len(observations) - len(records),
+    )
+
+
+def _size_source(model: AssetModel, name: str | None) -> SizeSource:
+    sized = {key: each for key, each in model.sources.items() if isinstance(each, SizeSource)}
+    listed = ", ".join(map(repr, sized))
+    if not sized:
+        reason = "this method needs crack sizes, and the asset has strain sources only"
+    elif name is None and len(sized) == 1:
+        return next(iter(sized.values()))
+    elif name is None:
+        reason = f"is required, as the asset has several crack-size sources: {listed}"
+    elif name in sized:
+        return sized[name]
+    else:
+        what = "gives strain" if name in model.sources else "is unknown"
+        reason = f"{name!r} {what}; crack sizes come from {listed}"
+    raise InvalidInputError.at("source", reason)
+
+
+def _is_usable(model: AssetModel, record: Observation) -> bool:
+    """A stored log may hold records that its asset cannot use, and they cannot be withdrawn."""
+    try:
+        check_fit(model, record)
+    except InvalidInputError:
+        return False
+    if isinstance(record, LoadChange):
+        return not is_absurd_load(model, model.loaded.cyclic_load(record.load))
+    return True
+
+
+def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Clock]:
+    """The clock at the start, and wherever the load became another."""
+    start = model.definition.initial.cycles
+    load = model.loaded.cyclic_load(model.definition.load)
+    clocks = [
+        Clock(records[0].cycles if start is None else start, model.crack.exposure.zero(), load)
+    ]
+    for record in records:
+        if isinstance(record, LoadChange):
+            clock = advanced(model, clocks[-1], record)
+            if clock.load != clocks[-1].load:
+                clocks.append(clock)
+    return clocks
+
+
+def _exposure_at(model: AssetModel, clocks: Sequence[Clock], cycles: Floats) -> Floats:
+    since = np.array([clock.cycles for clock in clocks], dtype=float)
+    before = np.array([clock.exposure for clock in clocks])
+    per_cycle = np.array([model.crack.exposure.of(1.0, clock.load) for clock in clocks])
+    latest = np.searchsorted(since, cycles, side="right") - 1
+    return np.asarray(before[latest] + (cycles - since[latest])[:, np.newaxis] * per_cycle[latest])
