@@ -1,9 +1,7 @@
 """Runs pure tasks here or in other processes, with the same results either way."""
 
-import multiprocessing
-import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import repeat
@@ -11,6 +9,7 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from cracktrack.analysis.processes import process_pool
 from cracktrack.analysis.settings import BacktestError
 from cracktrack.bundles import Bundle
 from cracktrack.tracking import AssetDefinition, AssetModel, InvalidInputError, build_model
@@ -59,13 +58,8 @@ def workers(jobs: int, progress: Progress | None) -> Iterator[Workers]:
     if jobs == 1:
         yield Workers(None, progress)
         return
-    # A fork would inherit the locks of running threads. Ctrl-C is for the parent to handle.
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    try:
+    with process_pool(jobs) as pool:
         yield Workers(pool, progress)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _perform(work: Callable[[AssetModel, InputT], ResultT], job: tuple[Task, InputT]) -> ResultT:

@@ -1,0 +1,43 @@
+"""Worker processes that never outlive their parent.
+
+A worker watches a pipe whose other end only the parent holds. The system closes that end however
+the parent dies, by `kill -9` too.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+
+
+@contextmanager
+def process_pool(jobs: int) -> Iterator[Executor]:
+    """An error or Ctrl-C in the block ends the workers at once, with whatever they are doing."""
+    context = multiprocessing.get_context("spawn")  # a fork would inherit running threads' locks
+    watched, held = context.Pipe(duplex=False)
+    with watched, held, ProcessPoolExecutor(jobs, context, _follow, (watched,)) as pool:
+        try:
+            yield pool
+        except BaseException:
+            held.close()
+            raise
+
+
+def exit_after(wait_for_parent: Callable[[], object]) -> None:
+    """Have a thread end this process when a read of the parent's pipe ends."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            wait_for_parent()
+        os._exit(1)
+
+    threading.Thread(target=watch, name="cracktrack-lifeline", daemon=True).start()
+
+
+def _follow(parent: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    exit_after(parent.recv_bytes)
