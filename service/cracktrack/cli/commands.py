@@ -1,9 +1,7 @@
 """The commands and their options. Each imports its work as it runs, so that `--help` is quick."""
 
 import io
-import math
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,10 +9,10 @@ import typer
 
 import cracktrack
 from cracktrack.cli.evaluate import evaluate
-from cracktrack.cli.options import setting
+from cracktrack.cli.options import finite, setting
+from cracktrack.cli.reproduce import reproduce
+from cracktrack.cli.serve import DEFAULT_PORT, serve
 from cracktrack.cli.terminal import CommandError, tell
-
-DEFAULT_PORT = 8000
 
 app = typer.Typer(
     add_completion=False,
@@ -25,13 +23,6 @@ app = typer.Typer(
 )
 
 
-class LogLevel(StrEnum):
-    DEBUG = "debug"
-    INFO = "info"
-    WARNING = "warning"
-    ERROR = "error"
-
-
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -40,12 +31,6 @@ def main() -> None:
     except CommandError as error:
         tell("error", str(error))
         sys.exit(1)
-
-
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise typer.BadParameter(f"{value} is not a finite number.")
-    return value
 
 
 def _print_version(asked: bool) -> None:
@@ -64,53 +49,7 @@ def _root(
     """Diagnose fatigue cracks and forecast their remaining useful life (RUL), as distributions."""
 
 
-@app.command()
-def serve(
-    host: Annotated[str, setting("--host", "The address to listen on.")] = "127.0.0.1",
-    port: Annotated[
-        int, setting("--port", "The port; 0 takes a free one.", min=0, max=65535)
-    ] = DEFAULT_PORT,
-    database: Annotated[
-        str, setting("--database", "A sqlite:/// or postgresql:// URL.", metavar="URL")
-    ] = "sqlite:///cracktrack.db",
-    budget_ms: Annotated[
-        float,
-        setting("--budget-ms", "How long a POST waits for its estimate.", min=0, callback=_finite),
-    ] = 100,
-    max_wait_s: Annotated[
-        float, setting("--max-wait-s", "A longer ?wait= is cut to this.", min=0, callback=_finite)
-    ] = 60,
-    max_rows: Annotated[
-        int, setting("--max-rows", "The most observations in a request.", min=1)
-    ] = 10_000,
-    max_body_mb: Annotated[
-        int, setting("--max-body-mb", "The largest request or message.", min=1)
-    ] = 64,
-    threads: Annotated[int, setting("--threads", "Assets filtered at once.", min=1)] = 2,
-    cached_assets: Annotated[
-        int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
-    ] = 64,
-    log_level: Annotated[
-        LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
-    ] = LogLevel.INFO,
-    access_log: Annotated[
-        bool, setting("--access-log/--no-access-log", "Log each request.")
-    ] = False,
-) -> None:
-    """Run the service."""
-    from cracktrack.api import Settings
-    from cracktrack.cli.serving import run_service
-
-    settings = Settings(
-        database=database,
-        budget_ms=budget_ms,
-        max_wait_s=max_wait_s,
-        max_rows=max_rows,
-        max_body_mb=max_body_mb,
-        threads=threads,
-        cached_assets=cached_assets,
-    )
-    run_service(settings, host, port, log_level, access_log)
+app.command()(serve)
 
 
 @app.command()
@@ -161,6 +100,7 @@ def learn(
 
 
 app.command()(evaluate)
+app.command()(reproduce)
 
 
 @app.command()
@@ -174,7 +114,7 @@ def demo(
     frames: Annotated[int, setting("--frames", "Frames for each panel.", min=2, max=10_000)] = 60,
     seconds: Annotated[
         float,
-        setting("--seconds", "The least time that the streams take.", min=0, callback=_finite),
+        setting("--seconds", "The least time that the streams take.", min=0, callback=finite),
     ] = 30,
     particles: Annotated[
         int, setting("--particles", "For each panel; fewer run faster.", min=100, max=200_000)

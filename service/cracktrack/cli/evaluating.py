@@ -10,7 +10,8 @@ from rich.table import Table
 
 from cracktrack.analysis import BacktestError, BacktestSettings, Evaluation, backtest, workers
 from cracktrack.analysis.tables import TextTable, description, remarks, text_tables
-from cracktrack.cli.evaluation_files import make_folder, write_report
+from cracktrack.cli.evaluation_files import TEXT_FILES, write_report
+from cracktrack.cli.saving import make_folder
 from cracktrack.cli.terminal import console, explained, tell
 from cracktrack.ingest.documents import read_asset
 from cracktrack.ingest.histories import read_histories
@@ -32,7 +33,8 @@ def run_evaluation(
         histories = _read(template, file)
         training = _read(template, training_file) if training_file else None
     if out:
-        make_folder(out, [path for path in (template_file, file, training_file) if path])
+        inputs = [path for path in (template_file, file, training_file) if path]
+        make_folder(out, TEXT_FILES, inputs)
     with explained(BacktestError), _progress_bar() as progress:
         evaluation = backtest(
             template, histories, settings, training=training, jobs=jobs, progress=progress

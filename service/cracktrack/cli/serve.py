@@ -1,0 +1,63 @@
+"""The options of `cracktrack serve`. It imports its work as it runs, so `--help` is quick."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from cracktrack.cli.options import finite, setting
+
+DEFAULT_PORT = 8000
+
+
+class LogLevel(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+def serve(
+    host: Annotated[str, setting("--host", "The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, setting("--port", "The port; 0 takes a free one.", min=0, max=65535)
+    ] = DEFAULT_PORT,
+    database: Annotated[
+        str, setting("--database", "A sqlite:/// or postgresql:// URL.", metavar="URL")
+    ] = "sqlite:///cracktrack.db",
+    budget_ms: Annotated[
+        float,
+        setting("--budget-ms", "How long a POST waits for its estimate.", min=0, callback=finite),
+    ] = 100,
+    max_wait_s: Annotated[
+        float, setting("--max-wait-s", "A longer ?wait= is cut to this.", min=0, callback=finite)
+    ] = 60,
+    max_rows: Annotated[
+        int, setting("--max-rows", "The most observations in a request.", min=1)
+    ] = 10_000,
+    max_body_mb: Annotated[
+        int, setting("--max-body-mb", "The largest request or message.", min=1)
+    ] = 64,
+    threads: Annotated[int, setting("--threads", "Assets filtered at once.", min=1)] = 2,
+    cached_assets: Annotated[
+        int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
+    ] = 64,
+    log_level: Annotated[
+        LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
+    ] = LogLevel.INFO,
+    access_log: Annotated[
+        bool, setting("--access-log/--no-access-log", "Log each request.")
+    ] = False,
+) -> None:
+    """Run the service."""
+    from cracktrack.api import Settings
+    from cracktrack.cli.serving import run_service
+
+    settings = Settings(
+        database=database,
+        budget_ms=budget_ms,
+        max_wait_s=max_wait_s,
+        max_rows=max_rows,
+        max_body_mb=max_body_mb,
+        threads=threads,
+        cached_assets=cached_assets,
+    )
+    run_service(settings, host, port, log_level, access_log)
