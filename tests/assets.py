@@ -66,6 +66,12 @@ def estimate_after(document, rows=()):
     return tracking.estimate(model, run(model, rows)[0], "test")
 
 
+def trouble(warnings):
+    """The codes, apart from those that sound readings bring while the crack has grown little."""
+    codes = (dict(each)["code"] for each in warnings)
+    return [code for code in codes if not code.endswith("_not_identified")]
+
+
 def size_rows(cycles, sizes_mm, **fields):
     return [
         {"cycles": float(count), "size_mm": float(size), **fields}

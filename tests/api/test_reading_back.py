@@ -80,6 +80,16 @@ def test_history_as_csv_follows_its_links_and_matches_the_json(client, plate):
         assert (row["source"], row["x_mm_p50"]) == ("visual", "")
 
 
+def test_a_readings_own_noise_is_kept_and_exported(client, plate):
+    reading = {"cycles": 1600, "size_mm": 19.0, "noise_mm": 2.5}
+    assert post(client, plate, reading).status_code == 200
+    assert post(client, plate, reading | {"noise_mm": 1.0}).status_code == 409
+    rows = table(client.get(f"{plate}/observations?format=csv"))
+    assert [(row["cycles"], row["noise_mm"]) for row in rows if row["noise_mm"]] == [
+        ("1600", "2.5")
+    ]
+
+
 def test_observations_as_csv_have_a_column_for_each_gauge(client, path):
     client.put(path, json=PANEL)
     sent = panel_rows(2)

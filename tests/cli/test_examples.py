@@ -9,7 +9,7 @@ import pytest
 
 from cracktrack.ingest.documents import read_asset
 from cracktrack.ingest.table import read_table
-from tests.assets import EXAMPLES
+from tests.assets import EXAMPLES, trouble
 from tests.ingest.cells import numbers
 
 SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_readings.py"))
@@ -30,7 +30,7 @@ def test_replay_finds_the_simulated_truth(cracktrack, name):
     size, rul = estimate["diagnosis"]["size_mm"], estimate["rul_cycles"]
     assert size["p05"] < crack.at(estimate["cycles"]).size_mm < size["p95"]
     assert rul["p05"] < crack.life_cycles - estimate["cycles"] < rul["p95"]
-    assert estimate["warnings"] == []
+    assert trouble(estimate["warnings"]) == []
 
 
 def test_the_fleet_finds_its_departure_and_the_next_straps_life(cracktrack, tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.assets import EXAMPLES
+from tests.assets import EXAMPLES, trouble
 from tests.servers import server_thread, sqlite_url
 
 ASSET = EXAMPLES / "virkler-asset.json"
@@ -34,7 +34,7 @@ def test_replay_and_the_service_agree_and_track_the_crack(cracktrack, specimen, 
         served = client.post(f"{path}/observations?wait=60", json=rows).json()["estimate"]
 
     assert replayed == served
-    assert (served["observations"], served["warnings"]) == (len(rows), [])
+    assert (served["observations"], trouble(served["warnings"])) == (len(rows), [])
     assert served["diagnosis"]["size_mm"]["p50"] == pytest.approx(rows[-1]["size_mm"], abs=0.3)
     rul, true_rul = served["rul_cycles"], life_cycles - rows[-1]["cycles"]
     assert rul["p05"] < true_rul < rul["p95"]

@@ -5,6 +5,7 @@ from scipy import stats
 from cracktrack import tracking
 from cracktrack.inference.evidence import fit_cloud
 from cracktrack.inference.history import compress
+from cracktrack.inference.sources import Frame
 from cracktrack.inference.weights import Weights
 from tests.assets import model_of, panel
 
@@ -21,7 +22,7 @@ def test_the_strain_likelihood_is_the_gaussian_with_common_errors_and_surrogate_
     expected, load = predicted.mean(axis=0).astype(float), 0.5
     frame = np.random.default_rng(0).normal(load * expected + 20, 10)
     frame[[3, 11]] = np.nan
-    evidence = source.evidence(frame, load, cloud.origin, expected, size_mm=50)
+    evidence = source.evidence(Frame(frame, load, 10, cloud.origin), expected, size_mm=50)
 
     have = ~np.isnan(frame)
     surrogate_sd = load * model.bundle.strain_error_microstrain(50)[have]
@@ -40,7 +41,7 @@ def test_a_compressed_history_with_missing_gauges_gives_the_posterior_of_the_who
         exposure = cloud.origin + cycles
         exact = source.predict(cloud, cloud.cracks_at(exposure))[0].astype(float)
         frame = np.where(rng.random(20) < 0.3, np.nan, rng.normal(exact, 10))
-        history.append(source.evidence(frame, 1.0, exposure, exact, 20))
+        history.append(source.evidence(Frame(frame, 1.0, 10, exposure), exact, 20))
 
     def posterior(pieces):
         return Weights(sum(fit_cloud(source, cloud, piece).log_likelihood for piece in pieces))

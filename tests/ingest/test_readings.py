@@ -124,6 +124,19 @@ def test_a_row_may_hold_a_frame_and_a_size(gauged):
     ]
 
 
+def test_a_row_may_state_its_own_noise(gauged):
+    text = "cycles,S01,size_mm,noise_mm,noise_microstrain\n1,530,10,0.2,4\n2,,11,,\n"
+    readings = read(gauged, text)
+    assert documents(readings) == [
+        {"source": "fbg", "cycles": 1, "microstrain": {"S01": 530}, "noise_microstrain": 4},
+        {"source": "visual", "cycles": 1, "size_mm": 10, "noise_mm": 0.2},
+        {"source": "visual", "cycles": 2, "size_mm": 11},
+    ]
+    assert readings.notes == ()
+    with pytest.raises(FileError, match=r"line 2.*noise_mm.*greater than"):
+        read(gauged, "cycles,size_mm,noise_mm\n1,10,0\n")
+
+
 def test_a_frame_that_lost_every_gauge_still_counts(gauged):
     assert documents(read(gauged, "cycles,S01\n5,\n")) == [
         {"source": "fbg", "cycles": 5, "microstrain": {"S01": None}}

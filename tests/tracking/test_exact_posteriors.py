@@ -3,8 +3,18 @@
 import numpy as np
 import pytest
 
+from cracktrack import tracking
 from tests import exact
-from tests.assets import estimate_after, fuselage, normal, size_rows, uniform
+from tests.assets import (
+    estimate_after,
+    fuselage,
+    model_of,
+    normal,
+    run,
+    size_rows,
+    trouble,
+    uniform,
+)
 from tests.exact import CRITICAL_MM, cycles_between, percentiles, size_after_mm, weighted_quantiles
 
 FULL = {"particles": 8000}
@@ -47,7 +57,7 @@ def test_rul_and_m_match_the_exact_posterior(noise_mm, every, last):
     assert percentiles(found.rul_cycles) == pytest.approx(rul, rel=0.02)
     assert percentiles(found.growth.m) == pytest.approx(weighted_quantiles(m, posterior), abs=0.03)
     assert found.filter.distinct_particles > 7000
-    assert found.warnings == []
+    assert trouble(found.warnings) == []
 
 
 def test_one_late_inspection_of_a_small_flaw_matches_the_exact_posterior():
@@ -143,3 +153,26 @@ def test_the_papers_filter_brackets_the_truth():
     found = estimate_after(asset, size_rows(cycles, noisy_sizes(cycles, 0.5)))
     assert found.rul_cycles.p05 < 2493 - 1800 < found.rul_cycles.p95 < 1.5 * found.rul_cycles.p50
     assert found.diagnosis.size_mm.p50 == pytest.approx(size_after_mm(1800), abs=0.8)
+
+
+def test_a_biased_reading_at_every_cycle_matches_the_exact_posterior_in_bounded_state():
+    """Coppe's case: 2a with a bias of −2 mm and a uniform noise of ±1 mm."""
+    cycles, noise_mm = np.arange(1501.0), 3**-0.5
+    readings_mm = 2 * size_after_mm(cycles) - 2 + np.random.default_rng(0).uniform(-1, 1, 1501)
+    start_mm, last_mm = np.meshgrid(np.linspace(8, 12, 161), np.linspace(9.1, 9.8, 41))
+    last_mm, m = start_mm + last_mm, np.full(start_mm.shape, 3.8)
+    for _ in range(6):  # the grid is in the growth, which fixes m
+        ln_cycles = [np.log(cycles_between(start_mm, last_mm, m=m + d)) for d in (0, 1e-5)]
+        per_m = (ln_cycles[1] - ln_cycles[0]) / 1e-5
+        m -= (ln_cycles[0] - np.log(1500)) / per_m
+    jacobian = cycles_between(last_mm, last_mm + 1e-4, m=m) / -per_m
+    misses = readings_mm - 2 * size_after_mm(cycles, start_mm[..., None], m=m[..., None])
+    posterior = np.log(jacobian) - 1501 * misses.var(axis=-1) / (2 * noise_mm**2)  # any bias
+    rul = weighted_quantiles(cycles_between(last_mm, CRITICAL_MM, m=m), posterior)
+
+    source = visual(noise_mm=noise_mm, bias_mm=uniform(-8, 4), measures="2a")
+    model = model_of(fuselage(growth=KNOWN_C, initial={"size_mm": uniform(8, 12)}, sources=source))
+    state, _ = run(model, size_rows(cycles, readings_mm))
+    found = tracking.estimate(model, state, "test").rul_cycles
+    assert percentiles(found) == pytest.approx(rul, rel=0.005)
+    assert len(state.belief.history) <= 56

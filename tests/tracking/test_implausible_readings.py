@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cracktrack import tracking
-from tests.assets import estimate_after, fuselage, model_of, panel, run, size_rows, uniform
+from tests.assets import estimate_after, fuselage, model_of, panel, run, size_rows, trouble, uniform
 from tests.exact import size_after_mm
 
 CYCLES = np.arange(100, 1001, 100)
@@ -15,7 +15,7 @@ def figures(found):
 
 
 def codes(found):
-    return [warning.code for warning in found.warnings]
+    return trouble(found.warnings)
 
 
 def flags(reports):

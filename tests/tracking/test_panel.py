@@ -6,7 +6,7 @@ import pytest
 from benchmarks.panel_accuracy import Score, run_once
 from benchmarks.panel_streams import NOMINAL_C, PATHS, stream
 from cracktrack import tracking
-from tests.assets import estimate_after, model_of, panel, run
+from tests.assets import estimate_after, model_of, panel, run, trouble
 from tests.exact import percentiles, weighted_quantiles
 
 EXACT_LOAD = {
@@ -97,7 +97,7 @@ def test_common_errors_lost_gauges_and_size_readings_mix(frames):
     best = found.diagnosis.locations[0]
     assert (best.x_mm, best.y_mm) == pytest.approx((truth.x_mm, truth.y_mm), abs=12)
     assert found.rul_cycles.p05 < truth.rul_cycles < found.rul_cycles.p95
-    assert found.warnings == []
+    assert trouble(found.warnings) == []
 
 
 def test_a_frame_at_half_the_force_is_a_frame_with_twice_the_noise(frames):

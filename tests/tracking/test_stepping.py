@@ -11,6 +11,7 @@ def mixed_log(model):
     """Frames, sizes, a change of load, a lone outlier, and a jump that restarts the filter."""
     truth = tracking.simulate(model_of(panel(initial={"size_mm": 15})), seed=1)
     rows = [truth.reading("visual" if n % 4 == 3 else "fbg", 500 * n) for n in range(12)]
+    rows[7]["noise_mm"] = 1.0
     rows.insert(5, {"source": "visual", "cycles": 2100, "size_mm": 900.0})
     rows.append({"cycles": 6000, "load": {"max_force_n": 30_000, "ratio": 0.1}})
     rows += size_rows([6100, 6200, 6300, 6400], [40.0, 40.2, 40.1, 40.4], source="visual")
@@ -22,9 +23,14 @@ def same_arrays(first, second):
     return all(np.array_equal(first[name], second[name]) for name in first)
 
 
-@pytest.mark.parametrize("method", ["resample_move", "sir"])
-def test_settling_and_storing_change_nothing(method):
-    model = model_of(panel(filter={"particles": 400, "method": method}))
+@pytest.mark.parametrize(
+    ("method", "correlation"), [("resample_move", 0), ("resample_move", 0.3), ("sir", 0)]
+)
+def test_settling_and_storing_change_nothing(method, correlation):
+    sources = {
+        n: each | {"noise_correlation": correlation} for n, each in panel()["sources"].items()
+    }
+    model = model_of(panel(filter={"particles": 400, "method": method}, sources=sources))
     plain = settled = stored = tracking.initial_state(model)
     moves = 0
     for observation in mixed_log(model):
@@ -61,8 +67,10 @@ def test_state_of_another_version_or_asset_is_refused():
     arrays = state_to_arrays(tracking.initial_state(model))
     with pytest.raises(tracking.StateFormatError, match="another asset"):
         state_from_arrays(model_of(fuselage(growth={"scatter": 0.2})), arrays)
-    header = arrays["header"].tobytes().replace(b'"format_version": 1', b'"format_version": 9')
-    with pytest.raises(tracking.StateFormatError, match="expected format version 1, got 9"):
+    header = arrays["header"].tobytes().replace(b'"format_version": 2', b'"format_version": 9')
+    with pytest.raises(
+        tracking.StateFormatError, match="expected format version 2 or lower, got 9"
+    ):
         state_from_arrays(model, {**arrays, "header": np.frombuffer(header, np.uint8)})
 
 

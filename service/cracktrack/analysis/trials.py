@@ -76,9 +76,6 @@ def _asset_model(
     definition, source = template.definition, size_source_of(template, history)
     # The name seeds the filter's random numbers, so it is kept where the template has one.
     name = next((name for name, each in definition.sources.items() if each == source), "history")
-    if history.noise_mm is not None:  # the filter takes one noise for each source
-        noise_mm = float(np.sqrt(np.mean(np.square(history.noise_mm))))
-        source = source.model_copy(update={"noise_mm": noise_mm})
     position = history.model_dump(include={"x_mm", "y_mm"}, exclude_none=True)
     document: dict[str, object] = {
         "sources": {name: source.model_dump()},
@@ -97,7 +94,10 @@ def _records(model: AssetModel, history: CrackHistory, life: Life) -> list[Obser
     for at, (cycles, size_mm) in enumerate(zip(history.cycles, history.size_mm, strict=True)):
         is_repeat = at > 0 and history.cycles[at - 1] == cycles
         name = f"{at:09}" if is_repeat else None
-        records.append(SizeReading(source=source, cycles=cycles, size_mm=size_mm, id=name))
+        noise_mm = history.noise_mm[at] if history.noise_mm else None
+        records.append(
+            SizeReading(source=source, cycles=cycles, size_mm=size_mm, noise_mm=noise_mm, id=name)
+        )
     return sorted(records, key=lambda record: record.key)
 
 

@@ -20,6 +20,7 @@ _RECORD_COLUMNS = (
     *("cycles", "source", "id", "time", "flag", "size_mm", "frame_force_n"),
     *LOAD_COLUMNS,
 )
+_NOISE_COLUMNS = ("noise_mm", "noise_microstrain")  # last, as programs may count the others
 
 
 def observations_csv(documents: Sequence[Mapping[str, Any]], gauges: Sequence[str]) -> str:
@@ -27,10 +28,14 @@ def observations_csv(documents: Sequence[Mapping[str, Any]], gauges: Sequence[st
     seen = (gauge for each in documents for gauge in each.get("microstrain", ()))
     gauges = list(dict.fromkeys([*gauges, *seen]))
     rows = (
-        [*_cells(each, _RECORD_COLUMNS), *map(each.get("microstrain", {}).get, gauges)]
+        [
+            *_cells(each, _RECORD_COLUMNS),
+            *map(each.get("microstrain", {}).get, gauges),
+            *map(each.get, _NOISE_COLUMNS),
+        ]
         for each in documents
     )
-    return _table([*_RECORD_COLUMNS, *gauges], rows)
+    return _table([*_RECORD_COLUMNS, *gauges, *_NOISE_COLUMNS], rows)
 
 
 def history_csv(entries: Iterable[HistoryEntry]) -> str:

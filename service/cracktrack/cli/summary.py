@@ -33,6 +33,8 @@ def _quantities(estimate: Estimate) -> Iterator[tuple[str, Summary, str]]:
         yield "y, mm", diagnosis.y_mm, "z.1f"
     yield f"ln C ({growth.units})", growth.ln_c, ".2f"
     yield "m", growth.m, ".2f"
+    if growth.stress_factor:
+        yield "Stress factor", growth.stress_factor, ".3f"
     for name, source in estimate.sources.items():
         for label, learned in (("Noise", source.noise_mm), ("Bias", source.bias_mm)):
             if learned.sd > 0:

@@ -1,7 +1,7 @@
 """A reading, or several neighbors merged, as a Gaussian observation of a source's prediction."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -14,7 +14,10 @@ from cracktrack.physics.structure import Cracks
 
 @dataclass(frozen=True)
 class Evidence:
-    """Arrays run over the source's channels: its gauges, or the one size."""
+    """Arrays run over the source's channels: its gauges, or the one size.
+
+    What it observes is the prediction at `exposure`, less `carry` times that at `earlier_exposure`.
+    """
 
     source: str
     exposure: Floats
@@ -23,6 +26,19 @@ class Evidence:
     model_variance: Floats  # (channels,): error of the prediction, which does not average away
     readings: int = 1
     misfit: float = 0.0  # squared disagreement among the merged readings; it informs the noise
+    noise_is_stated: bool = False  # by the reading, so the source's own noise does not scale it
+    carry: float = 0.0
+    earlier_exposure: Floats | None = None
+
+    def less(self, earlier: "Evidence", carry: float, model_correlation: float) -> "Evidence":
+        """The precision must be that of the difference already."""
+        return replace(
+            self,
+            value=self.value - carry * earlier.value,
+            model_variance=self.model_variance * (1 + carry**2 - 2 * carry * model_correlation),
+            carry=carry,
+            earlier_exposure=earlier.exposure,
+        )
 
     @cached_property
     def whitener(self) -> Floats:
@@ -72,6 +88,14 @@ class Source(Protocol):
     def fit(self, cloud: Cloud, predicted: Floats, evidence: Evidence) -> Fit: ...
 
 
-def fit_cloud(source: Source, cloud: Cloud, evidence: Evidence) -> Fit:
+def predict_evidence(source: Source, cloud: Cloud, evidence: Evidence) -> Floats:
+    """Its noise-free value for each particle, shape (n, channels)."""
     predicted = source.predict(cloud, cloud.cracks_at(evidence.exposure))
-    return source.fit(cloud, predicted, evidence)
+    if evidence.earlier_exposure is None:
+        return predicted
+    earlier = source.predict(cloud, cloud.cracks_at(evidence.earlier_exposure))
+    return predicted - evidence.carry * earlier
+
+
+def fit_cloud(source: Source, cloud: Cloud, evidence: Evidence) -> Fit:
+    return source.fit(cloud, predict_evidence(source, cloud, evidence), evidence)

@@ -43,6 +43,11 @@ class Prior:
         ]
         return {name: row for row, name in enumerate(names)}
 
+    @cached_property
+    def sds(self) -> dict[str, float]:
+        """Of the quantities that have a row."""
+        return {name: self.marginals[name].moments[1] for name in self.rows}
+
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         particles = rng.standard_normal((len(self.rows) + self.scatter_cells, count))
         if self._has_heavy_tails:

@@ -1,7 +1,9 @@
 """The likelihoods of strain frames and of crack-size readings."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,18 @@ from cracktrack.physics.units import MM_PER_M
 
 # A reading beyond this is just as implausible when cut, and its square cannot overflow.
 _LARGEST_VALUE = 1e9
+
+
+def long_run_gain(correlation: float) -> float:
+    """Many readings with AR(1) errors are worth as many independent ones this much noisier."""
+    return math.sqrt((1 + correlation) / (1 - correlation))
+
+
+class Frame(NamedTuple):
+    microstrain: Floats  # NaN for a missing gauge
+    load: float  # in unit loads
+    noise_microstrain: float
+    exposure: Floats
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,7 @@ class StrainSource:
     load_sd: float
     offset_sd_microstrain: float
     history_length: int = 8
+    model_error_span: float = 0.5  # in ln a, over which the surrogate's error changes
 
     def predict(self, cloud: Cloud, cracks: Cracks) -> Floats:
         return self.strain_microstrain(self.panel.surrogate_input(cracks))
@@ -38,19 +53,20 @@ class StrainSource:
         return Fit(residual @ evidence.whitener.astype(np.float32))
 
     def evidence(
-        self, microstrain: Floats, load: float, exposure: Floats, expected: Floats, size_mm: float
+        self, frame: Frame, expected: Floats, size_mm: float, common_gain: float = 1.0
     ) -> Evidence:
-        """A frame taken at `load` units, with NaN for a missing gauge, scaled to unit load.
+        """The frame, scaled to unit load.
 
         The two common errors are integrated out: each adds a term of rank one to the covariance.
         The load error's direction is the `expected` frame, which keeps the covariance the same for
         every particle; a crack changes that direction by a few percent at most.
         """
+        microstrain, load = frame.microstrain, frame.load
         present = np.flatnonzero(~np.isnan(microstrain))
         covariance = (
-            np.eye(len(present)) * (self.noise_microstrain / load) ** 2
-            + np.outer(expected[present], expected[present]) * self.load_sd**2
-            + (self.offset_sd_microstrain / load) ** 2
+            np.eye(len(present)) * (frame.noise_microstrain / load) ** 2
+            + np.outer(expected[present], expected[present]) * (common_gain * self.load_sd) ** 2
+            + (common_gain * self.offset_sd_microstrain / load) ** 2
         )
         covariance += np.eye(len(present)) * covariance.max() * 1e-6  # stays well conditioned
         precision = np.zeros((len(microstrain), len(microstrain)))
@@ -58,20 +74,39 @@ class StrainSource:
         limit = _LARGEST_VALUE * load
         value = np.clip(np.nan_to_num(microstrain), -limit, limit) / load
         model_variance = np.square(self.surrogate_error_microstrain(size_mm))
-        return Evidence(self.name, exposure, value, precision, model_variance)
+        return Evidence(self.name, frame.exposure, value, precision, model_variance)
+
+    def innovating(
+        self, frame: Frame, earlier: Frame, correlation: float, expected: Floats, size_mm: float
+    ) -> tuple[Evidence, float]:
+        """The frame with the precision of its innovation, and how much of `earlier` to take off.
+
+        Only the gauges' own noise carries over. A gauge that `earlier` lacks sits this frame out.
+        """
+        noise = frame.noise_microstrain
+        shared = np.where(np.isnan(earlier.microstrain), np.nan, frame.microstrain)
+        if 2 * np.isfinite(shared).sum() < np.isfinite(frame.microstrain).sum():
+            # Too few would be left, so it counts as an independent frame of the same worth.
+            alone = frame._replace(noise_microstrain=noise * long_run_gain(correlation))
+            return self.evidence(alone, expected, size_mm), 0.0
+        carry = correlation * (noise / frame.load) / (earlier.noise_microstrain / earlier.load)
+        fresh = Frame(shared, frame.load, noise * math.sqrt(1 - correlation**2), frame.exposure)
+        return self.evidence(fresh, expected, size_mm, math.hypot(1, carry)), carry
 
 
 @dataclass(frozen=True)
 class SizeSource:
     """Readings of `multiple` × a, plus a bias and noise that each particle has its own idea of.
 
-    As the noise varies, the evidence's precision and misfit are for a noise of 1 mm.
+    As the noise varies, the evidence's precision and misfit are for a noise of 1 mm, unless
+    the reading states its own.
     """
 
     name: str
     multiple: float
     channels: int = 1
     history_length: int = 24
+    model_error_span: float = 0.04  # in ln a: a third of a cell of the scatter
 
     @staticmethod
     def noise_of(name: str) -> str:
@@ -86,10 +121,11 @@ class SizeSource:
         return (self.multiple * cracks.size_mm + bias_mm)[:, np.newaxis]
 
     def fit(self, cloud: Cloud, predicted: Floats, evidence: Evidence) -> Fit:
-        noise_variance = np.square(cloud.values(self.noise_of(self.name)))
+        noise, is_stated = self.noise_of(self.name), evidence.noise_is_stated
+        noise_variance = np.ones(cloud.count) if is_stated else np.square(cloud.values(noise))
         sd = np.sqrt(noise_variance / evidence.precision[0, 0] + evidence.model_variance[0])
         residuals = (evidence.value - predicted) / sd[:, np.newaxis]
-        if self.noise_of(self.name) not in cloud.model.prior.rows:
+        if is_stated or noise not in cloud.model.prior.rows:
             return Fit(residuals)
         merged = (evidence.readings - 1) * np.log(noise_variance) + evidence.misfit / noise_variance
         return Fit(residuals, sd, -np.log(sd) - merged / 2)
@@ -99,8 +135,18 @@ class SizeSource:
         size = reading_mm / self.multiple
         return bool(0 < 10 * size < sizes_mm.min() and MM_PER_M * size < 2 * sizes_mm.max())
 
-    def evidence(self, reading_mm: float, exposure: Floats, ln_size_variance: float) -> Evidence:
+    def evidence(
+        self, reading_mm: float, exposure: Floats, ln_size_variance: float, noise_mm: float | None
+    ) -> Evidence:
         """`ln_size_variance` is the scatter too fine for a particle's path to follow."""
         value = np.array([min(reading_mm, _LARGEST_VALUE)])
+        precision = np.full((1, 1), (noise_mm or 1.0) ** -2)
         model_variance = np.square(value) * ln_size_variance
-        return Evidence(self.name, exposure, value, np.ones((1, 1)), model_variance)
+        return Evidence(
+            self.name, exposure, value, precision, model_variance, noise_is_stated=bool(noise_mm)
+        )
+
+    @staticmethod
+    def noise_mm(evidence: Evidence, source_noise_mm: float) -> float:
+        scale = 1.0 if evidence.noise_is_stated else source_noise_mm
+        return scale / math.sqrt(evidence.precision[0, 0])

@@ -10,6 +10,7 @@ from cracktrack.ingest.table import Table
 from cracktrack.tracking.asset import Load
 
 SIZE_COLUMNS = ("size_mm", "half_length_mm")  # the first that a table has is the one read
+SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain")
 LOAD_COLUMNS = {f"load_{field}": field for field in Load.model_fields}
 _OPTIONAL_COLUMNS = ("source", "id", "time")
 _LOOK_ALIKES = str.maketrans("oil", "011")
@@ -26,8 +27,8 @@ def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
     """Raise `FileError` if the table has no readings, or seems to misspell a gauge."""
     size = next(filter(table.has, SIZE_COLUMNS), None)
     present = tuple(filter(table.has, gauges))
-    force = "frame_force_n" if present else ""
-    used = ["cycles", size or "", *present, force, *LOAD_COLUMNS, *_OPTIONAL_COLUMNS]
+    of_readings = [*((size, *SIZE_EXTRAS) if size else ()), *(FRAME_EXTRAS if present else ())]
+    used = ["cycles", *present, *of_readings, *LOAD_COLUMNS, *_OPTIONAL_COLUMNS]
     used_keys = set(map(column_key, used))
     ignored = tuple(column for column in table.columns if column_key(column) not in used_keys)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from cracktrack.ingest.columns import LOAD_COLUMNS, Columns
+from cracktrack.ingest.columns import FRAME_EXTRAS, LOAD_COLUMNS, SIZE_EXTRAS, Columns
 from cracktrack.ingest.formulas import unescaped
 from cracktrack.ingest.table import FileError, Row, Table
 from cracktrack.tracking import AssetDefinition, Fault
@@ -65,13 +65,14 @@ class RowReader:
         frame = {gauge: self.table.optional_number(row, gauge) for gauge in self.columns.gauges}
         # A frame that lost every gauge still tells the count of cycles, if it surely is a frame.
         if (frame and is_frame) or any(value is not None for value in frame.values()):
-            readings["strain"] = {"microstrain": frame}
-            if self.table.has("frame_force_n"):
-                force_n = self.table.optional_number(row, "frame_force_n")
-                readings["strain"]["frame_force_n"] = force_n
+            readings["strain"] = {"microstrain": frame, **self._numbers(row, FRAME_EXTRAS)}
         if (size_mm := self._size_mm(row)) is not None:
-            readings["crack_size"] = {"size_mm": size_mm}
+            readings["crack_size"] = {"size_mm": size_mm, **self._numbers(row, SIZE_EXTRAS)}
         return readings
+
+    def _numbers(self, row: Row, columns: Sequence[str]) -> Document:
+        table = self.table
+        return {column: table.optional_number(row, column) for column in filter(table.has, columns)}
 
     def _size_mm(self, row: Row) -> float | None:
         """In the source's own measure."""

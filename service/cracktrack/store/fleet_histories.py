@@ -24,7 +24,10 @@ class Entry(NamedTuple):
 
     @classmethod
     def of(cls, history: CrackHistory, origin: int | None = None) -> Self:
-        document = json.dumps(history.model_dump(mode="json", exclude_none=True), sort_keys=True)
+        fields = history.model_dump(mode="json", exclude_none=True)
+        if isinstance(source := fields.get("source"), dict) and not source["noise_correlation"]:
+            del source["noise_correlation"]  # so the hash is that of a release without the field
+        document = json.dumps(fields, sort_keys=True)
         sha256 = hashlib.sha256(document.encode()).hexdigest()
         return cls(history.name, len(history.cycles), origin, sha256, document)
 

@@ -1,16 +1,16 @@
 """Applies one reading to a belief, unless nothing in the belief can explain it."""
 
+import math
 from typing import NamedTuple
 
-import numpy as np
-
 from cracktrack.inference.belief import Belief
-from cracktrack.inference.evidence import Evidence
+from cracktrack.inference.evidence import Evidence, Fit
 from cracktrack.inference.screening import excess_misfit, tail_probability
-from cracktrack.inference.sources import SizeSource, StrainSource
-from cracktrack.physics.arrays import Floats
+from cracktrack.inference.sources import SizeSource
+from cracktrack.physics.structure import Cracks
+from cracktrack.tracking.likelihoods import Expectation, Precedent, evidence_of, innovation_of
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import SizeReading, StrainFrame
+from cracktrack.tracking.observations import SizeReading
 from cracktrack.tracking.state import TimedReading
 
 
@@ -20,7 +20,11 @@ class Update(NamedTuple):
 
 
 def assimilate(
-    model: AssetModel, belief: Belief, timed: TimedReading, implausible_below: float
+    model: AssetModel,
+    belief: Belief,
+    timed: TimedReading,
+    precedent: Precedent | None,
+    implausible_below: float,
 ) -> Update | None:
     """None if the reading's tail probability is below the limit."""
     reading, rng = timed.reading, model.rng("update", *timed.reading.key)
@@ -33,29 +37,40 @@ def assimilate(
         and source.looks_like_meters(reading.size_mm, cracks.size_mm)
     ):
         return None
-    predicted = source.predict(belief.cloud, cracks)
-    expected = belief.weights.normalized.astype(predicted.dtype) @ predicted
-    evidence = evidence_of(
-        model, timed, expected.astype(float), belief.weights.mean(cracks.size_mm)
-    )
-    fit = source.fit(belief.cloud, predicted, evidence)
+    evidence, fit = _compared(model, belief, cracks, timed, precedent)
     if tail_probability(fit, belief.weights) < implausible_below:
         return None
     updated = model.method.update(belief, evidence, fit.log_likelihood, rng)
     return Update(updated, excess_misfit(fit, belief.weights))
 
 
-def evidence_of(
-    model: AssetModel, timed: TimedReading, expected: Floats, size_mm: float
-) -> Evidence:
-    reading, clock = timed.reading, timed.clock
-    match model.sources[reading.source], reading:
-        case StrainSource() as gauges, StrainFrame(microstrain=by_gauge, frame_force_n=force_n):
-            microstrain = np.array([by_gauge.get(name) for name in model.gauges], dtype=float)
-            per_n = model.loaded.units_per_n
-            load = force_n * per_n if force_n and per_n else clock.load.peak
-            return gauges.evidence(microstrain, load, clock.exposure, expected, size_mm)
-        case SizeSource() as sizer, SizeReading(size_mm=reading_mm):
-            return sizer.evidence(reading_mm, clock.exposure, model.crack.scatter.ln_size_variance)
-        case _:
-            raise TypeError(f"source {reading.source!r} takes another kind of reading")
+def precedent_of(model: AssetModel, earlier: TimedReading | None, lag: int = 1) -> Precedent | None:
+    """Of a reading that its source sent `lag` readings after `earlier`, if errors carry over."""
+    if earlier is None:
+        return None
+    correlation = model.definition.sources[earlier.reading.source].noise_correlation
+    return Precedent(earlier, correlation**lag) if correlation else None
+
+
+def _compared(
+    model: AssetModel,
+    belief: Belief,
+    cracks: Cracks,
+    timed: TimedReading,
+    precedent: Precedent | None,
+) -> tuple[Evidence, Fit]:
+    source, cloud, weights = model.sources[timed.reading.source], belief.cloud, belief.weights
+    predicted = source.predict(cloud, cracks)
+    mean = weights.normalized.astype(predicted.dtype) @ predicted
+    expected = Expectation(mean.astype(float), weights.mean(cracks.size_mm))
+    if precedent is None:
+        evidence = evidence_of(model, timed, expected)
+        return evidence, source.fit(cloud, predicted, evidence)
+
+    before = cloud.cracks_at(precedent.timed.clock.exposure)
+    ln_growth = math.log(expected.size_mm / weights.mean(before.size_mm))
+    is_size = isinstance(source, SizeSource)
+    noise_mm = weights.mean(cloud.values(SizeSource.noise_of(source.name))) if is_size else 0.0
+    evidence = innovation_of(model, timed, expected, precedent, ln_growth, noise_mm)
+    predicted = predicted - evidence.carry * source.predict(cloud, before)
+    return evidence, source.fit(cloud, predicted, evidence)

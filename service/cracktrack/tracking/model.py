@@ -131,6 +131,9 @@ def _filled_in(definition: AssetDefinition, loaded: LoadedStructure) -> AssetDef
 def _source(
     name: str, source: SourceDefinition, definition: AssetDefinition, loaded: LoadedStructure
 ) -> StrainSource | SizeSource:
+    if source.noise_correlation and definition.filter.method == "sir":
+        reason = "needs the default filter: 'sir' keeps no past to compare a reading's error with"
+        raise InvalidInputError.at(f"sources.{name}.noise_correlation", reason)
     if isinstance(source, SizeSourceDefinition):
         return SizeSource(name, size_multiple(f"sources.{name}", source, definition))
     if loaded.bundle is None or not isinstance(loaded.structure, Panel):

@@ -15,9 +15,9 @@ from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.asset import SizeSourceDefinition
-from cracktrack.tracking.assimilation import evidence_of
 from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.histories import CrackHistory
+from cracktrack.tracking.likelihoods import Expectation, evidence_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import LoadChange, Observation, SizeReading
 from cracktrack.tracking.results import Estimate
@@ -89,7 +89,7 @@ def _sizes(
             errors = latest.sources[source.name]
             measured = [
                 reading.size_mm - errors.bias_mm.mean,
-                errors.noise_mm.p50,
+                reading.noise_mm or errors.noise_mm.p50,
                 errors.bias_mm.sd,
             ]
             yield _Size(reading.cycles, *(np.array(measured) / source.multiple), *place[:2])
@@ -141,7 +141,7 @@ def _sized_by_strain(
     )
     around = Cracks(np.full(3, x_mm), np.full(3, y_mm), sizes_mm)
     below, expected, above = source.strain_microstrain(source.panel.surrogate_input(around))
-    evidence = evidence_of(model, timed, expected.astype(float), size_mm)
+    evidence = evidence_of(model, timed, Expectation(expected.astype(float), size_mm))
     per_mm = (above - below) @ evidence.whitener / max(sizes_mm[2] - sizes_mm[0], 1e-9)
     precision = max(float(per_mm @ per_mm), 1e-12)
     pull = per_mm @ ((evidence.value - expected) @ evidence.whitener)

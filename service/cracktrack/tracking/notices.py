@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cracktrack.inference.identifiability import bias_tie, growth_tie
 from cracktrack.inference.prognosis import Prognosis
+from cracktrack.inference.sources import SizeSource
 from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.restart import AGREEING_READINGS
@@ -26,6 +28,7 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
         *_about_sources(model, state),
         *_about_the_forecast(model, state, ahead),
         *_about_the_fleet(model, state, ahead),
+        *_about_ties(model, state, ahead),
     ]
     return [Notice(code=code, message=message) for code, message in found]
 
@@ -106,6 +109,27 @@ def _about_the_forecast(
             "few_particles",
             "The estimate rests on few particles: its intervals may be too narrow.",
         )
+
+
+def _about_ties(
+    model: AssetModel, state: TrackState, ahead: Prognosis
+) -> Iterator[tuple[str, str]]:
+    # A fleet's prior is measured, and has a warning of its own for where it ends.
+    if not model.fleet_prior and (correlation := growth_tie(state.belief)):
+        yield (
+            "growth_not_identified",
+            f"The readings fix m and ln C only together (correlation {correlation:.3f}), so each "
+            "alone rests on the prior. RUL allows for that, but use neither value without the "
+            "other. More growth, or growth at a second load, separates them.",
+        )
+    for name in sorted(state.support.misfit):  # those that have been read
+        if correlation := bias_tie(state.belief, SizeSource.bias_of(name), ahead.now.size_mm):
+            yield (
+                "bias_not_identified",
+                f"The readings fix the size and the bias of {name!r} only together (correlation "
+                f"{correlation:.3f}), so size and RUL rest on the priors of bias and initial size. "
+                "One reading from a source with a known bias separates them.",
+            )
 
 
 def _about_the_fleet(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
-from cracktrack.tracking.assimilation import assimilate
+from cracktrack.tracking.assimilation import assimilate, precedent_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Reading, SizeReading
 from cracktrack.tracking.state import TimedReading, TrackState
@@ -43,10 +43,11 @@ def _restarted(model: AssetModel, run: Sequence[TimedReading], least_mm: float) 
         return None
     rng, count = model.rng("restart", *run[0].reading.key), model.definition.filter.particles
     belief = Belief.from_prior(model.restarted_crack, count, run[0].clock.exposure, rng)
-    for timed in run:
+    for earlier, timed in zip((None, *run), run, strict=False):
         if model.method.needs_move(belief):
             belief = model.method.move(belief, rng)
-        if (update := assimilate(model, belief, timed, _DISAGREES_BELOW)) is None:
+        update = assimilate(model, belief, timed, precedent_of(model, earlier), _DISAGREES_BELOW)
+        if update is None:
             return None
         belief = update.belief
     return belief if _size_mm(belief, run[-1].clock.exposure, 0.5) >= least_mm else None

@@ -43,11 +43,14 @@ class Support:
     exposure: Floats  # of the last
     readings: int = 0
     misfit: Mapping[str, float] = field(default_factory=dict)  # by source: a fading sum of excesses
+    latest: Mapping[str, TimedReading] = field(default_factory=dict)  # where errors carry over
 
-    def plus(self, timed: TimedReading, excess_misfit: float) -> "Support":
+    def plus(self, timed: TimedReading, excess_misfit: float, *, carries_over: bool) -> "Support":
         source = timed.reading.source
         misfit = _MISFIT_KEPT * self.misfit.get(source, 0.0) + min(excess_misfit, _MOST_MISFIT)
-        return Support(timed.clock.exposure, self.readings + 1, {**self.misfit, source: misfit})
+        latest = {**self.latest, source: timed} if carries_over else self.latest
+        misfits = {**self.misfit, source: misfit}
+        return Support(timed.clock.exposure, self.readings + 1, misfits, latest)
 
 
 @dataclass(frozen=True)

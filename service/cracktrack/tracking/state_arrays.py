@@ -1,7 +1,7 @@
 """A state as plain named arrays, and back. Nothing here can run code when it is read."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -18,7 +18,7 @@ from cracktrack.tracking.observations import ObservationKey, SizeReading, Strain
 from cracktrack.tracking.parsing import load_observation
 from cracktrack.tracking.state import Clock, Event, Support, TimedReading, TrackState
 
-STATE_FORMAT_VERSION = 1  # raise it when the layout or the meaning of a particle changes
+STATE_FORMAT_VERSION = 2  # raise it when the layout or the meaning of a particle changes
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -39,16 +39,14 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         "rows": list(belief.cloud.model.prior.rows),
         "ln_edges": belief.cloud.model.ln_edges.tolist(),
         "origin": belief.cloud.origin.tolist(),
-        "history": [(each.source, each.readings, each.misfit) for each in belief.history],
+        "history": [_dump_piece(each) for each in belief.history],
         "memory": belief.memory,
         "support": (support.exposure.tolist(), support.readings, dict(support.misfit)),
         "clock": _dump_clock(state.clock),
         "observations": state.observations,
         "move_owed_by": state.move_owed_by,
-        "suspects": [
-            (timed.reading.model_dump(mode="json", exclude_none=True), _dump_clock(timed.clock))
-            for timed in state.suspects
-        ],
+        "suspects": [_dump_reading(timed) for timed in state.suspects],
+        "latest": [_dump_reading(timed) for timed in support.latest.values()],
         **{name: event and (event.key, event.observation) for name, event in events.items()},
     }
     evidence = [getattr(each, name).ravel() for each in belief.history for name in _EVIDENCE_ARRAYS]
@@ -62,17 +60,15 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
 
 def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
     try:
-        header = json.loads(arrays["header"].tobytes())
-        if (found := header["format_version"]) != STATE_FORMAT_VERSION:
-            raise ValueError(f"expected format version {STATE_FORMAT_VERSION}, got {found}")
+        header = _up_to_date(json.loads(arrays["header"].tobytes()))
         set_aside, absurd, unusable, restart = (_load_event(header[name]) for name in _EVENTS)
         return TrackState(
             belief=_load_belief(model, header, arrays),
             clock=_load_clock(*header["clock"]),
-            support=Support(np.array(header["support"][0]), *header["support"][1:]),
+            support=_load_support(header["latest"], *header["support"]),
             observations=header["observations"],
             move_owed_by=header["move_owed_by"] and ObservationKey(*header["move_owed_by"]),
-            suspects=tuple(_load_suspect(*suspect) for suspect in header["suspects"]),
+            suspects=tuple(_load_reading(*suspect) for suspect in header["suspects"]),
             last_set_aside=set_aside,
             last_absurd=absurd,
             last_unusable=unusable,
@@ -80,6 +76,15 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
         )
     except (KeyError, TypeError, ValueError) as error:
         raise StateFormatError(f"cannot read the filter state: {error}") from error
+
+
+def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
+    if (found := header["format_version"]) == 1:  # no reading stated its noise or carried over
+        pieces = [[*each, False, 0.0, None] for each in header["history"]]
+        return header | {"history": pieces, "latest": []}
+    if found != STATE_FORMAT_VERSION:
+        raise ValueError(f"expected format version {STATE_FORMAT_VERSION} or lower, got {found}")
+    return header
 
 
 def _load_belief(model: AssetModel, header: Mapping[str, Any], arrays: Arrays) -> Belief:
@@ -94,14 +99,30 @@ def _load_belief(model: AssetModel, header: Mapping[str, Any], arrays: Arrays) -
         raise ValueError("its particles are laid out for another asset")
 
     history, rest = [], arrays["history"]
-    for source, readings, misfit in header["history"]:
+    for source, readings, misfit, is_stated, carry, earlier in header["history"]:
         channels = model.sources[source].channels
         ends = np.cumsum([len(header["origin"]), channels, channels**2, channels])
         exposure, value, precision, variance, rest = np.split(rest, ends)
-        precision = precision.reshape(channels, channels)
-        history.append(Evidence(source, exposure, value, precision, variance, readings, misfit))
+        gaussian = value, precision.reshape(channels, channels), variance
+        earlier = earlier and np.array(earlier)
+        history.append(
+            Evidence(source, exposure, *gaussian, readings, misfit, is_stated, carry, earlier)
+        )
     cloud = Cloud(crack, particles, np.array(header["origin"]))
     return Belief(cloud, Weights(log_weights), tuple(history), header["memory"])
+
+
+def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
+    earlier = None if evidence.earlier_exposure is None else evidence.earlier_exposure.tolist()
+    names = ("source", "readings", "misfit", "noise_is_stated", "carry")
+    return *(getattr(evidence, name) for name in names), earlier
+
+
+def _load_support(
+    latest: Sequence[Any], exposure: list[float], readings: int, misfit: dict[str, float]
+) -> Support:
+    timed = (_load_reading(*each) for each in latest)
+    return Support(np.array(exposure), readings, misfit, {t.reading.source: t for t in timed})
 
 
 def _dump_clock(clock: Clock) -> tuple[object, ...]:
@@ -116,8 +137,12 @@ def _load_event(event: list[Any] | None) -> Event | None:
     return None if event is None else Event(ObservationKey(*event[0]), event[1])
 
 
-def _load_suspect(document: Mapping[str, object], clock: list[Any]) -> TimedReading:
+def _dump_reading(timed: TimedReading) -> tuple[object, ...]:
+    return timed.reading.model_dump(mode="json", exclude_none=True), _dump_clock(timed.clock)
+
+
+def _load_reading(document: Mapping[str, object], clock: list[Any]) -> TimedReading:
     reading = load_observation(document)
     if not isinstance(reading, StrainFrame | SizeReading):
-        raise TypeError("a change of load cannot have been set aside")
+        raise TypeError("a change of load is not a reading")
     return TimedReading(reading, _load_clock(*clock))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from cracktrack.tracking.absurdity import is_absurd
-from cracktrack.tracking.assimilation import Update, assimilate
+from cracktrack.tracking.assimilation import Update, assimilate, precedent_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import (
     LoadChange,
@@ -50,7 +50,10 @@ def step(
 
     timed = TimedReading(observation, clock)
     state = settle(model, state)
-    update = assimilate(model, state.moved or state.belief, timed, _IMPLAUSIBLE_BELOW)
+    source = observation.source
+    lag = 1 + len(state.suspects_of(source))
+    precedent = precedent_of(model, state.support.latest.get(source), lag)
+    update = assimilate(model, state.moved or state.belief, timed, precedent, _IMPLAUSIBLE_BELOW)
     if update is None:
         return _doubt(model, state, timed, event)
     return _believe(model, state, update, timed), StepReport()
@@ -84,11 +87,12 @@ def is_empty(reading: Reading) -> bool:
 def _believe(
     model: AssetModel, state: TrackState, update: Update, timed: TimedReading
 ) -> TrackState:
+    carries_over = model.definition.sources[timed.reading.source].noise_correlation > 0
     return replace(
         state,
         belief=update.belief,
         clock=timed.clock,
-        support=state.support.plus(timed, update.excess_misfit),
+        support=state.support.plus(timed, update.excess_misfit, carries_over=carries_over),
         move_owed_by=timed.reading.key if model.method.needs_move(update.belief) else None,
         moved=None,
         suspects=state.suspects_apart_from(timed.reading.source),
