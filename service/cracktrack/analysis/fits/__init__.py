@@ -1,5 +1,8 @@
 """Fits of the exact Paris law to a whole history of crack sizes."""
 
+from cracktrack.analysis.fits.grid import grid_bayes
+from cracktrack.analysis.fits.inspecting import filtered_bayes, increment_bayes
+from cracktrack.analysis.fits.regression import least_squares
 from cracktrack.analysis.fits.results import (
     FilteredBayesResult,
     GridBayesResult,
@@ -14,6 +17,7 @@ from cracktrack.analysis.fits.settings import (
     LeastSquaresSettings,
     StagedBayesSettings,
 )
+from cracktrack.analysis.fits.stages import staged_bayes
 
 __all__ = [
     "FilteredBayesResult",
@@ -26,4 +30,9 @@ __all__ = [
     "LeastSquaresSettings",
     "StagedBayesResult",
     "StagedBayesSettings",
+    "filtered_bayes",
+    "grid_bayes",
+    "increment_bayes",
+    "least_squares",
+    "staged_bayes",
 ]

@@ -1,0 +1,54 @@
+"""Readings that no fit should be given: wild ones, too few, or of a crack that did not grow."""
+
+import math
+
+import numpy as np
+
+from cracktrack.analysis.fits.noise import Noise
+from cracktrack.analysis.series import SizeSeries
+from cracktrack.physics.arrays import Mask
+from cracktrack.tracking.validation import InvalidInputError
+
+_FEWEST_COUNTS = 3
+_SPIKE_SDS = 8.5  # six standard deviations of a difference
+_CLEAR_GROWTH = 2.0  # standard errors
+_LARGEST_READING_MM = 1e6
+
+
+def spikes(series: SizeSeries, noise: Noise) -> Mask:
+    """Lone readings after which the crack would have had to shrink, or before which."""
+    size_mm = np.minimum(series.reading_mm, _LARGEST_READING_MM)
+    margin_mm = _SPIKE_SDS * noise.largest_mm * np.maximum(noise.relative_sd, 1.0)
+    before = np.concatenate([[-np.inf, -np.inf], size_mm])
+    after = np.concatenate([size_mm, [np.inf, np.inf]])
+    previous, following = before[1:-1], after[1:-1]
+    too_high = size_mm - margin_mm > np.max([previous, following, after[2:]], axis=0)
+    too_low = size_mm + margin_mm < np.min([before[:-2], previous, following], axis=0)
+    return np.asarray(too_high | too_low | (size_mm == _LARGEST_READING_MM))
+
+
+def refuse_too_few(
+    series: SizeSeries, fewest: int = _FEWEST_COUNTS, purpose: str = "a fit"
+) -> None:
+    counts = len(np.unique(series.cycles))
+    if counts < fewest:
+        reason = f"too few readings: {purpose} needs sizes at {fewest} cycle counts, got {counts}"
+        raise InvalidInputError.at("observations", reason)
+
+
+def refuse_no_growth(series: SizeSeries, noise: Noise) -> None:
+    """By the rise of a straight line through the readings, against its standard error."""
+    share = (series.cycles - series.cycles[0]) / np.ptp(series.cycles)
+    white = noise.whitened(np.column_stack([np.ones_like(share), share, series.reading_mm]))
+    triangle = np.asarray(np.linalg.qr(white, mode="r"))
+    rise_mm = float(triangle[1, 2] / triangle[1, 1])
+    # Steep growth strays far from a line, so the residuals may overstate the noise.
+    level_mm = min(abs(triangle[2, 2]) / math.sqrt(len(series) - 2), noise.largest_mm)
+    error_mm = float(level_mm / abs(triangle[1, 1]))
+    if rise_mm <= _CLEAR_GROWTH * error_mm + 1e-9 * series.reading_mm.max():
+        reason = (
+            f"the crack did not grow measurably: from {series.cycles[0]:.15g} to "
+            f"{series.cycles[-1]:.15g} cycles the readings change by {round(rise_mm, 9):+z.3g} ± "
+            f"{round(error_mm, 9):.2g} mm, so there is no rate to fit"
+        )
+        raise InvalidInputError.at("observations", reason)
