@@ -142,3 +142,26 @@ def test_lost_gauges_never_make_correlated_frames_worth_more(lost):
     assert whole.sd < found.diagnosis.size_mm.sd < 2 * whole.sd
     assert found.diagnosis.size_mm.mean == pytest.approx(30, abs=3 * found.diagnosis.size_mm.sd)
     assert trouble(found.warnings) == []
+
+
+def test_a_fleet_does_not_take_correlated_errors_for_scatter():
+    cycles, errors_mm = np.linspace(0, 2300, 200), 0.4 * unit_errors((200, 6), 0.9)
+    sizes_mm = (size_after_mm(cycles) + errors_mm.T).tolist()
+    histories = [{"name": n, "cycles": list(cycles), "size_mm": s} for n, s in enumerate(sizes_mm)]
+
+    def learned_scatter(correlation):
+        source = {"kind": "crack_size", "noise_mm": 0.4, "noise_correlation": correlation}
+        template = model_of(fuselage(growth={"scatter": 0.2}, sources={"visual": source}))
+        prior = tracking.learn_fleet(template, tracking.parse_histories(template, histories)).prior
+        return tracking.inherit(template.definition, {}, prior).growth.scatter
+
+    assert learned_scatter(0.9) < 0.2 < learned_scatter(0.0)  # these cracks have none
+
+
+def test_an_assets_history_keeps_stated_noise_and_thins_correlated_readings():
+    cycles, model = np.linspace(0, 1500, 61), model_of(asset(noise_mm=1, noise_correlation=0.6))
+    rows = size_rows(cycles, size_after_mm(cycles) + 0.3 * unit_errors(61, 0.6), noise_mm=0.3)
+    log = [tracking.parse_observation(model, row) for row in rows]
+    history = tracking.history_of("a", model, run(model, rows)[0], log)
+    assert set(history.noise_mm) == {0.3}
+    assert (history.cycles[0], history.cycles[-1], np.diff(history.cycles).min()) == (0, 1500, 75)

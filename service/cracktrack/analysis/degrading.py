@@ -49,9 +49,14 @@ def _with_noise(
 
     A noise that the filter learns is left for it to learn.
     """
-    sizes_mm = seeded(seed, "noise", history.name).normal(history.size_mm, noise_mm)
+    source, rng = size_source_of(template, history), seeded(seed, "noise", history.name)
+    errors = rng.standard_normal(len(history.cycles))
+    correlation = source.noise_correlation
+    errors[1:] *= np.sqrt(1 - correlation**2)
+    for at in range(1, len(errors)):
+        errors[at] += correlation * errors[at - 1]
+    sizes_mm = np.array(history.size_mm) + noise_mm * errors
     update: dict[str, object] = {"size_mm": tuple(np.maximum(sizes_mm, 0.0).tolist())}
-    source = size_source_of(template, history)
     if history.noise_mm is not None:
         update["noise_mm"] = tuple(max(each, noise_mm) for each in history.noise_mm)
     elif isinstance(source.noise_mm, int | float) and source.noise_mm < noise_mm:

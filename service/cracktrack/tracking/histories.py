@@ -1,16 +1,20 @@
 """Crack histories: what a fleet learns from, as users write it."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from cracktrack.physics.arrays import Mask
 from cracktrack.tracking.asset import Load, NoiseMm, SizeSourceDefinition
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import LoadChange, integer_as_text
 from cracktrack.tracking.validation import Cycles, Document, InvalidInputError, Name, Number
 
 _EACH_READING = ("cycles", "size_mm", "noise_mm")
+_NEGLIGIBLE_CORRELATION = 0.2
+_FEWEST_THINNED = 12
 
 Source = Annotated[
     Annotated[Name, Tag("named")] | Annotated[SizeSourceDefinition, Tag("defined")],
@@ -70,6 +74,13 @@ def in_order(history: CrackHistory) -> CrackHistory:
     }
     update["load_changes"] = tuple(sorted(history.load_changes, key=lambda change: change.key))
     return history.model_copy(update=update)
+
+
+def nearly_independent(count: int, correlation: float) -> Mask:
+    """An even choice of readings whose errors are AR(1); learning would take those for scatter."""
+    stride = math.log(_NEGLIGIBLE_CORRELATION) / math.log(correlation) if correlation else 1.0
+    chosen = min(count, max(_FEWEST_THINNED, int(count / stride)))
+    return np.isin(np.arange(count), np.linspace(0, count - 1, chosen).round())
 
 
 def size_source_of(template: AssetModel, history: CrackHistory) -> SizeSourceDefinition:

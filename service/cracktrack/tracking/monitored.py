@@ -6,6 +6,7 @@ fleet its own prior back.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.asset import SizeSourceDefinition
 from cracktrack.tracking.estimates import estimate
-from cracktrack.tracking.histories import CrackHistory
+from cracktrack.tracking.histories import CrackHistory, nearly_independent
 from cracktrack.tracking.likelihoods import Expectation, evidence_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import LoadChange, Observation, SizeReading
@@ -81,7 +82,7 @@ def _sizes(
     knows_the_way = model.definition.filter.method != "sir" and bool(
         locations and locations[0].probability >= _LOCATED
     )
-    for timed in _believed(model, state, observations):
+    for timed in _thinned(model, _believed(model, state, observations)):
         reading, source = timed.reading, model.sources[timed.reading.source]
         cracks = sample.cracks_at(timed.clock.exposure)
         place = _median_crack(model, cracks)
@@ -129,6 +130,14 @@ def _believed(
         TimedReading(each.reading, replace(each.clock, exposure=each.clock.exposure + ahead))
         for each in readings
     ]
+
+
+def _thinned(model: AssetModel, readings: Sequence[TimedReading]) -> list[TimedReading]:
+    kept: list[TimedReading] = []
+    for name, source in model.definition.sources.items():
+        own = [timed for timed in readings if timed.reading.source == name]
+        kept += compress(own, nearly_independent(len(own), source.noise_correlation))
+    return sorted(kept, key=lambda timed: timed.reading.key)
 
 
 def _sized_by_strain(

@@ -13,7 +13,7 @@ from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.asset import Load
-from cracktrack.tracking.histories import CrackHistory, in_order, size_source_of
+from cracktrack.tracking.histories import CrackHistory, in_order, nearly_independent, size_source_of
 from cracktrack.tracking.model import AssetModel, size_multiple
 from cracktrack.tracking.priors import size_source_marginals
 from cracktrack.tracking.validation import Fault, InvalidInputError, validate
@@ -74,7 +74,8 @@ def prepare(template: AssetModel, history: CrackHistory) -> Prepared:
     if len(np.unique(cycles[kept])) < 2:
         raise InvalidInputError.at("size_mm", _out_of_range(template, whole))
     loads = _load_steps(template, history, cycles[kept][0], cycles[kept][-1])
-    return Prepared(replace(whole.only(kept), loads=loads), cycles[~kept])
+    thinned = whole.only(kept).only(nearly_independent(int(kept.sum()), source.noise_correlation))
+    return Prepared(replace(thinned, loads=loads), cycles[~kept])
 
 
 def _in_range(template: AssetModel, specimen: Specimen) -> Mask:
