@@ -14,6 +14,7 @@ from tests.ingest.cells import numbers
 
 SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_readings.py"))
 FLEET_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_fleet.py"))
+ACOUSTIC_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_acoustic.py"))
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*-asset.json")), ids=lambda path: path.stem)
@@ -47,9 +48,22 @@ def test_the_fleet_finds_its_departure_and_the_next_straps_life(cracktrack, tmp_
     assert fleet["warnings"] == estimate["warnings"] == []
 
 
+def test_the_fits_move_toward_the_simulated_truth(cracktrack, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^cracktrack (fit .*)", (EXAMPLES / "README.md").read_text(), re.M)
+    *fits, fusion = (json.loads(cracktrack(*each.split(), "--json").stdout) for each in commands)
+    life_cycles = SCRIPT["true_fuselage_crack"]().life_cycles
+    for fit in fits:
+        assert fit["rul_cycles"]["p50"] == pytest.approx(life_cycles - fit["cycles"], rel=0.25)
+    before, after = (fusion[stage]["rul_cycles"]["p50"] for stage in ("before", "after"))
+    assert life_cycles - fusion["cycles"] < after < before
+
+
 def test_the_scripts_write_the_files_that_are_here(tmp_path, capsys):
     SCRIPT["main"](tmp_path)
     FLEET_SCRIPT["main"](tmp_path)
+    ACOUSTIC_SCRIPT["main"](tmp_path)
     names = re.findall(r"^(\S+\.csv):", capsys.readouterr().out, re.MULTILINE)
     assert sorted(names) == sorted(path.name for path in EXAMPLES.glob("*-simulated.csv"))
     for name in names:

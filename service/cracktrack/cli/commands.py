@@ -9,7 +9,8 @@ import typer
 
 import cracktrack
 from cracktrack.cli.evaluate import evaluate
-from cracktrack.cli.options import finite, setting
+from cracktrack.cli.fit import fit
+from cracktrack.cli.options import AssetFile, FleetFile, Name, finite, setting
 from cracktrack.cli.reproduce import reproduce
 from cracktrack.cli.serve import DEFAULT_PORT, serve
 from cracktrack.cli.terminal import CommandError, tell
@@ -54,20 +55,13 @@ app.command()(serve)
 
 @app.command()
 def replay(
-    asset: Annotated[
-        Path, typer.Argument(metavar="ASSET.json", help="An asset's definition, or a fleet file.")
-    ],
+    asset: AssetFile,
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="CSV or TSV: cycles, then size_mm or gauges' names."),
     ],
-    fleet: Annotated[
-        Path | None,
-        setting("--fleet", "The asset's fleet, as `learn` writes it.", metavar="FLEET.json"),
-    ] = None,
-    name: Annotated[
-        str | None, setting("--name", "The asset's name. The default is its file's stem.")
-    ] = None,
+    fleet: FleetFile = None,
+    name: Name = None,
     sources: Annotated[
         list[str] | None,
         setting("--source", "Whose readings these are, where the asset has several of a kind."),
@@ -100,6 +94,7 @@ def learn(
 
 
 app.command()(evaluate)
+app.command()(fit)
 app.command()(reproduce)
 
 

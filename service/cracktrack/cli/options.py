@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +12,16 @@ def setting(flag: str, purpose: str, **details: Any) -> Any:
     """An option that a CRACKTRACK_* variable can give too."""
     name = flag.split("/")[0].removeprefix("--").replace("-", "_").upper()
     return typer.Option(flag, envvar=f"CRACKTRACK_{name}", help=purpose, **details)
+
+
+AssetFile = Annotated[
+    Path, typer.Argument(metavar="ASSET.json", help="An asset's definition, or a fleet file.")
+]
+FleetFile = Annotated[
+    Path | None,
+    setting("--fleet", "The asset's fleet, as `learn` writes it.", metavar="FLEET.json"),
+]
+Name = Annotated[str | None, setting("--name", "The asset's name. The default is its file's stem.")]
 
 
 def finite(value: float) -> float:

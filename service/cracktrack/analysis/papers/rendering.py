@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from cracktrack.analysis.papers.report import Cell, Plot, Study, Table
 
 _DIGITS = 3
+_FIGURE = re.compile(r"[-+−±\d.,e% ]*")
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~$]")
 
 
@@ -81,7 +82,11 @@ def markdown(rendered: Rendered) -> Iterator[str]:
 
 def text_columns(table: Table) -> list[bool]:
     """Which hold words, and so stand to the left."""
-    return [any(isinstance(row[at], str) for row in table.rows) for at in range(len(table.columns))]
+    return [any(_is_words(row[at]) for row in table.rows) for at in range(len(table.columns))]
+
+
+def _is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _FIGURE.fullmatch(cell)
 
 
 def _plain(text: str) -> str:
