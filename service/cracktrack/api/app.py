@@ -12,6 +12,7 @@ from cracktrack.api import examples
 from cracktrack.api.openapi import add_schemas
 from cracktrack.api.problems import handle_errors
 from cracktrack.api.routes import (
+    analyses,
     assets,
     estimates,
     fleets,
@@ -25,9 +26,10 @@ from cracktrack.api.service import Service
 from cracktrack.api.settings import Settings
 from cracktrack.api.stopping import ShutdownReplies
 from cracktrack.api.timing import RequestTimer
-from cracktrack.monitor import Fleets, Monitor
+from cracktrack.monitor import Analyses, Fleets, Monitor
 from cracktrack.store import Database
 
+_ROUTES = (assets, observations, estimates, logs, analyses, fleets, histories, streams, probes)
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.
 
@@ -61,11 +63,17 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.service = Service(settings, monitor, Fleets(monitor))
+    analyzer = Analyses(
+        monitor,
+        workers=settings.analysis_workers,
+        queue=settings.analysis_queue,
+        limit_s=settings.analysis_limit_s,
+    )
+    app.state.service = Service(settings, monitor, Fleets(monitor), analyzer)
     app.add_middleware(ShutdownReplies)
     app.add_middleware(RequestTimer, registry=monitor.metrics.registry)
     handle_errors(app)
-    for routes in (assets, observations, estimates, logs, fleets, histories, streams, probes):
+    for routes in _ROUTES:
         app.include_router(routes.router)
     app.openapi()  # this has FastAPI build its routes, which it would leave to the first requests
     return app

@@ -79,3 +79,11 @@ OBSERVATIONS = {
     "strain": {"summary": "A strain frame of the panel, with most gauges lost", "value": FRAME},
     "batch": {"summary": "A batch with a change of load", "value": [FRAME, SIZE, LOAD_CHANGE]},
 }
+ANALYSES = {
+    "least_squares": {
+        "summary": "A fit of m and the first size, with standard errors",
+        "value": {"method": "least_squares", "parameters": ["m", "initial_size_mm"]},
+    },
+    "grid_bayes": {"summary": "The posterior of m and ln C", "value": {"method": "grid_bayes"}},
+    "fusion": {"summary": "Simulations, updated by the readings", "value": {"method": "fusion"}},
+}

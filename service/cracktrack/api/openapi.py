@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from cracktrack.analysis.methods import SCHEMAS
 from cracktrack.api import examples, forms
 from cracktrack.api.problems import Problem
 from cracktrack.monitor.posting import MonitoredAsset
@@ -12,7 +13,7 @@ from cracktrack.tracking import FleetSummary, LoadChange, SizeReading, StrainFra
 
 _REFERENCE = "#/components/schemas/{model}"
 _RECORDS = (StrainFrame, SizeReading, LoadChange)
-_UNSEEN = (*_RECORDS, MonitoredAsset, FleetSummary, Problem)
+_UNSEEN = (*_RECORDS, MonitoredAsset, FleetSummary, Problem, *SCHEMAS.values())
 _MEMBER = "FleetAsset"
 _IGNORED_FLAG = {"description": "Ignored, so that stored records can be posted as they are read."}
 
@@ -46,6 +47,11 @@ HISTORIES_BODY = _body(
 OBSERVATIONS_BODY = _body(
     {"anyOf": [_RECORD, {"type": "array", "items": _RECORD}]}, examples.OBSERVATIONS
 )
+_BY_METHOD = {method: _schema(schema.__name__) for method, schema in SCHEMAS.items()}
+_METHOD = {"propertyName": "method", "mapping": {k: each["$ref"] for k, each in _BY_METHOD.items()}}
+ANALYSIS_BODY = _body(
+    {"oneOf": list(_BY_METHOD.values()), "discriminator": _METHOD}, examples.ANALYSES
+)
 
 
 def add_schemas(document: dict[str, Any]) -> None:
@@ -57,6 +63,8 @@ def add_schemas(document: dict[str, Any]) -> None:
         found["$defs"][reading.__name__]["required"].remove("source")  # if the asset has just one
     for record in _RECORDS:
         found["$defs"][record.__name__]["properties"]["flag"] = _IGNORED_FLAG
+    for settings in SCHEMAS.values():
+        found["$defs"][settings.__name__]["required"] = ["method"]
     schemas = document["components"]["schemas"] = found["$defs"] | document["components"]["schemas"]
     schemas[_MEMBER] = schemas["AssetDefinition"] | {
         "title": _MEMBER,

@@ -14,11 +14,14 @@ from starlette.routing import Match
 
 from cracktrack.ingest.text import FileError
 from cracktrack.monitor import (
+    AnalysisDiedError,
+    AnalysisTimeoutError,
     ConflictError,
     FleetInUseError,
     FleetTooLargeError,
     NotFoundError,
     NotReadyError,
+    TooManyAnalysesError,
 )
 from cracktrack.store import DatabaseError
 from cracktrack.tracking import Fault, InvalidInputError
@@ -28,6 +31,7 @@ MEDIA_TYPE = "application/problem+json"
 _MOST_FAULTS = 20
 _LONGEST_FIELD = 200
 _LONGEST_DETAIL = 4_000
+_RETRY_AFTER_S = {429: 5, 503: 1}
 
 logger = logging.getLogger(__name__)
 
@@ -59,7 +63,10 @@ _STATUSES: dict[type[Exception], int] = {
     FleetInUseError: 409,
     FleetTooLargeError: 413,
     FileError: 422,
+    TooManyAnalysesError: 429,
+    AnalysisDiedError: 500,
     NotReadyError: 503,
+    AnalysisTimeoutError: 504,
 }
 EXPECTED_ERRORS = (RefusalError, InvalidInputError, ConflictError, DatabaseError, *_STATUSES)
 
@@ -93,7 +100,8 @@ def problem_of(error: Exception) -> Problem:
 
 
 def response_of(problem: Problem) -> Response:
-    headers = {"Retry-After": "1"} if problem.status == 503 else None
+    retry_s = _RETRY_AFTER_S.get(problem.status)
+    headers = {"Retry-After": str(retry_s)} if retry_s else None
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
 
 

@@ -8,7 +8,7 @@ from fastapi import Depends
 from starlette.requests import HTTPConnection
 
 from cracktrack.api.settings import Settings
-from cracktrack.monitor import Fleets, Monitor
+from cracktrack.monitor import Analyses, Fleets, Monitor
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Service:
     settings: Settings
     monitor: Monitor
     fleets: Fleets
+    analyses: Analyses
 
     def patience_s(self, wait_s: float | None) -> float:
         """How long a request may wait for its estimate: as long as it asks, or else the budget."""

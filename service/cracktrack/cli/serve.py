@@ -40,6 +40,16 @@ def serve(
     cached_assets: Annotated[
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
     ] = 64,
+    analysis_workers: Annotated[
+        int, setting("--analysis-workers", "Analyses that run at once.", min=1)
+    ] = 1,
+    analysis_queue: Annotated[
+        int, setting("--analysis-queue", "Analyses that may wait; more get 429.", min=0)
+    ] = 8,
+    analysis_limit_s: Annotated[
+        float,
+        setting("--analysis-limit-s", "An analysis is stopped after this.", min=1, callback=finite),
+    ] = 300,
     log_level: Annotated[
         LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
     ] = LogLevel.INFO,
@@ -59,5 +69,8 @@ def serve(
         max_body_mb=max_body_mb,
         threads=threads,
         cached_assets=cached_assets,
+        analysis_workers=analysis_workers,
+        analysis_queue=analysis_queue,
+        analysis_limit_s=analysis_limit_s,
     )
     run_service(settings, host, port, log_level, access_log)

@@ -1,6 +1,9 @@
 """The one way through: record an observation, advance its asset, publish the estimate."""
 
+from cracktrack.monitor.analyses import Analyses
 from cracktrack.monitor.errors import (
+    AnalysisDiedError,
+    AnalysisTimeoutError,
     ConflictError,
     DefinitionConflictError,
     FleetInUseError,
@@ -8,12 +11,16 @@ from cracktrack.monitor.errors import (
     NotFoundError,
     NotReadyError,
     RebuildingError,
+    TooManyAnalysesError,
     UnknownAssetError,
 )
 from cracktrack.monitor.fleets import Fleets
 from cracktrack.monitor.monitor import Monitor
 
 __all__ = [
+    "Analyses",
+    "AnalysisDiedError",
+    "AnalysisTimeoutError",
     "ConflictError",
     "DefinitionConflictError",
     "FleetInUseError",
@@ -23,5 +30,6 @@ __all__ = [
     "NotFoundError",
     "NotReadyError",
     "RebuildingError",
+    "TooManyAnalysesError",
     "UnknownAssetError",
 ]

@@ -56,3 +56,21 @@ class NotReadyError(Exception):
 class RebuildingError(NotReadyError):
     def __init__(self, asset_id: str) -> None:
         super().__init__(f"the filter state of asset {asset_id!r} is being rebuilt from its log")
+
+
+class TooManyAnalysesError(Exception):
+    def __init__(self, capacity: int) -> None:
+        super().__init__(f"the service has no room for another analysis; it takes {capacity}")
+
+
+class AnalysisTimeoutError(Exception):
+    def __init__(self, limit_s: float) -> None:
+        super().__init__(
+            f"the analysis was stopped at the limit of {limit_s:g} s; ask for fewer runs, draws "
+            "or grid points, or export the observations and use `cracktrack fit`"
+        )
+
+
+class AnalysisDiedError(Exception):
+    def __init__(self) -> None:
+        super().__init__("the process of the analysis failed; the service's log has the details")

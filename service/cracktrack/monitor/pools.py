@@ -40,15 +40,15 @@ class Pools:
         except LearningNeededError:
             pass
         async with self._turn_to_learn:
-            return await asyncio.wrap_future(_on_a_daemon(partial(change, True)))
+            return await asyncio.wrap_future(on_a_daemon(partial(change, True)))
 
     async def shut_down(self) -> None:
         for pool in (self._readers, self._writers):
             await asyncio.to_thread(pool.shutdown)
 
 
-def _on_a_daemon(work: Callable[[], ResultT]) -> Future[ResultT]:
-    """Learning can take minutes and commits all or nothing, so an exit need not wait for it."""
+def on_a_daemon(work: Callable[[], ResultT]) -> Future[ResultT]:
+    """For work that can take minutes and commits all or nothing: an exit need not wait for it."""
     future = Future[ResultT]()
     future.set_running_or_notify_cancel()
 
@@ -58,5 +58,5 @@ def _on_a_daemon(work: Callable[[], ResultT]) -> Future[ResultT]:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, name="cracktrack-learn", daemon=True).start()
+    threading.Thread(target=run, name="cracktrack-long", daemon=True).start()
     return future

@@ -42,6 +42,12 @@ class Flagged(NamedTuple):
     flag: str | None
 
 
+class SortedOut(NamedTuple):
+    believed: list[str]  # as JSON, in order
+    set_aside: int
+    pending: int
+
+
 class _Held(NamedTuple):
     observation: Observation
     arrival: int
@@ -52,6 +58,9 @@ _KEY = key_columns(observations)
 _OF_ASSET = observations.c.asset == bindparam("serial")
 _ITS_STEP = and_(*(history.c[c.name] == c for c in (observations.c.asset, *_KEY)))
 _FLAG = case((history.c.reinstated_at.is_(None), history.c.flag))
+_JUDGED = (
+    select(observations.c.document, _FLAG).join(history, _ITS_STEP).where(_OF_ASSET).order_by(*_KEY)
+)
 _INSERT = insert(observations)
 _WITH_IDENTITY = select(*observations.c["source", "identity", "document", "arrival"]).where(
     _OF_ASSET, observations.c.identity.in_(bindparam("identities", expanding=True))
@@ -118,9 +127,15 @@ def page(connection: Connection, serial: int, window: Window) -> list[Flagged]:
 
 def believed(connection: Connection, serial: int) -> list[Observation]:
     """The records that the latest snapshot includes and has not set aside, in order."""
-    query = select(observations.c.document).join(history, _ITS_STEP)
-    query = query.where(_OF_ASSET, _FLAG.is_(None)).order_by(*_KEY)
-    return [_load(document) for document in connection.scalars(query, {"serial": serial})]
+    found = connection.execute(_JUDGED, {"serial": serial})
+    return [_load(document) for document, flag in found if flag is None]
+
+
+def sorted_out(connection: Connection, standing: Standing) -> SortedOut:
+    """While a late record is replayed, more are pending here than for the estimate on show."""
+    judged = connection.execute(_JUDGED, {"serial": standing.serial}).all()
+    documents = [document for document, flag in judged if flag is None]
+    return SortedOut(documents, len(judged) - len(documents), standing.received - len(judged))
 
 
 def _held(

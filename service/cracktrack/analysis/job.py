@@ -1,0 +1,60 @@
+"""One analysis in a process of its own: a job on standard input, its outcome on standard output.
+
+Both are pickled, and pass only between the service and the child that it started.
+"""
+
+import json
+import os
+import pickle
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from threadpoolctl import threadpool_limits
+
+from cracktrack.analysis.methods import AnalysisResult, AnalysisSettings, analyze
+from cracktrack.analysis.processes import exit_after
+from cracktrack.bundles import Bundle
+from cracktrack.tracking import (
+    AssetDefinition,
+    Fault,
+    FleetPrior,
+    InvalidInputError,
+    build_model,
+    load_observation,
+)
+
+Outcome = AnalysisResult | tuple[Fault, ...]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model cannot be sent to a process, so this holds what it is built from."""
+
+    definition: AssetDefinition
+    bundle_files: dict[str, bytes] | None
+    fleet_prior: FleetPrior | None
+    records: Sequence[str]  # as stored: parsing a long log is work that the service is spared
+    settings: AnalysisSettings
+
+
+def main() -> None:
+    try:
+        job = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):  # the service died before it had sent all
+        sys.exit(1)
+    # Not through sys.stdin, whose lock the interpreter needs in order to exit.
+    exit_after(partial(os.read, sys.stdin.fileno(), 1))
+    with threadpool_limits(1):
+        pickle.dump(_outcome(job), sys.stdout.buffer)
+
+
+def _outcome(job: Job) -> Outcome:
+    bundle = Bundle.from_files(job.bundle_files) if job.bundle_files else None
+    model = build_model(job.definition, bundle, job.fleet_prior)
+    observations = [load_observation(json.loads(record)) for record in job.records]
+    try:
+        return analyze(model, observations, job.settings)
+    except InvalidInputError as error:
+        return error.faults
