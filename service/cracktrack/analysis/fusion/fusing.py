@@ -38,6 +38,7 @@ def fuse(
     evidence, paths = Evidence.of(model, series), settings.evidence_paths
     cracks = SimulatedCracks.of(model, observations, series, simulating)
     samples, origin = _samples(cracks, settings), cracks.origin_cycles
+    _refuse_too_much_work(paths, len(samples.cycles) + len(series))
     constants = with_defaults(settings.hyperparameters, samples.cycles - origin, samples.size_mm)
     hierarchy = Hierarchy.of(constants)
 
@@ -81,15 +82,17 @@ def _samples(cracks: SimulatedCracks, settings: FusionSettings) -> Samples:
     return samples
 
 
+def _refuse_too_much_work(paths: int, points: int) -> None:
+    if paths * points > _MOST_SIZES:
+        reason = f"should be at most {_MOST_SIZES // points} for {points:,} points, got {paths}"
+        raise InvalidInputError.at("evidence_paths", reason)
+
+
 def _ln_inverse_sizes(
     samples: Samples, evidence: Evidence, paths: int, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """Blocks of paths: on each, the same samples and then a draw of the estimates."""
-    points = len(samples.cycles) + len(evidence.series)
-    if paths * points > _MOST_SIZES:
-        reason = f"should be at most {_MOST_SIZES // points} for {points:,} points, got {paths}"
-        raise InvalidInputError.at("evidence_paths", reason)
-    block = _BLOCK_SIZES // points
+    block = _BLOCK_SIZES // (len(samples.cycles) + len(evidence.series))
     for start in range(0, paths, block):
         drawn_mm = evidence.draw_mm(min(block, paths - start), rng)
         yield -np.log(np.hstack([np.tile(samples.size_mm, (len(drawn_mm), 1)), drawn_mm]))

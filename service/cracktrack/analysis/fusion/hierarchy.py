@@ -53,10 +53,11 @@ class Hierarchy:
         root = np.linalg.cholesky(np.array(constants.mean_precision))
         scale_root = np.linalg.solve(root, np.linalg.cholesky(np.array(constants.wishart_scale)))
         rotation, singular_values, _ = np.linalg.svd(scale_root)
+        scale = np.maximum(singular_values, 1e-16 * singular_values[0]) ** 2  # rounding can give 0
         dof = constants.wishart_dof
         # The trapezoid rule is all but exact with a step under the integrand's width in ln w.
         w = dof * np.exp(np.arange(*_LN_W_RANGE, 0.8 * math.sqrt(2 / (dof + 1))))
-        return cls(np.array(constants.mean), (root @ rotation).T, singular_values**2, dof, w)
+        return cls(np.array(constants.mean), (root @ rotation).T, scale, dof, w)
 
     def log_density(self, theta: Floats) -> Floats:
         """Of θ, shape (..., 2), up to a constant."""

@@ -18,6 +18,7 @@ _CHECKED_PATHS = 100
 _FEWEST_ESTIMATES = 3  # that can disagree with a line of their own
 _NEAR_ZERO_SDS = 2.0
 _MOST_R_HAT, _FEWEST_EFFECTIVE_DRAWS = 1.05, 400
+_FOR_STUCK_CHAINS = "Raise draws, give more simulation samples, or loosen the hyperpriors"
 
 _NOT_CALIBRATED = (
     "not_calibrated",
@@ -123,10 +124,10 @@ def _about_convergence(fusion: Fusion) -> Found:
         r_hat = max(each.r_hat for each in stage.convergence.values())
         effective = min(each.effective_draws for each in stage.convergence.values())
         if r_hat > _MOST_R_HAT or effective < _FEWEST_EFFECTIVE_DRAWS:
-            remedy = "draws, or loosen the hyperpriors" if r_hat > _MOST_R_HAT else "evidence_paths"
+            remedy = _FOR_STUCK_CHAINS if r_hat > _MOST_R_HAT else "Raise evidence_paths"
             yield (
                 "poor_convergence",
                 f"{name} the evidence, R-hat reaches {r_hat:.3g} and the effective draws fall to "
                 f"{effective:,.0f}; they should be under {_MOST_R_HAT} and over "
-                f"{_FEWEST_EFFECTIVE_DRAWS}. Raise {remedy}.",
+                f"{_FEWEST_EFFECTIVE_DRAWS}. {remedy}.",
             )

@@ -11,7 +11,7 @@ from cracktrack.physics.arrays import Floats
 _MOST_STEPS = 100
 _STEP_LENGTHS = np.array([1.0, 0.5, 0.1, 0.01, 0.0])[:, np.newaxis, np.newaxis]
 _SETTLED = 1e-3  # a gain in log density that a proposal does not notice
-_RIDGE = 0.1  # bounds a step where the points say nothing
+_RIDGE, _RELATIVE_RIDGE = 0.1, 1e-12  # keep the curvature invertible, even after rounding
 
 
 @dataclass(frozen=True)
@@ -56,4 +56,5 @@ class Posterior:
         pull = by_points @ points.residuals(ends)[..., np.newaxis]
         pull += by_prior @ (self.hierarchy.mean - theta)[..., np.newaxis]
         curvature = by_points @ sensitivities.mT + by_prior @ theta_per_end.mT
-        return pull[..., 0] + 1, curvature + _RIDGE * np.eye(2)  # the 1 is the Jacobian's
+        curvature += np.eye(2) * (_RIDGE + _RELATIVE_RIDGE * curvature)
+        return pull[..., 0] + 1, curvature  # the 1 is the Jacobian's
