@@ -14,7 +14,7 @@ from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.results import Notice
 
 _NOTABLE_SHARE = 0.05  # enough to reach the 5th or 95th percentile
-_CHECKED_PATHS = 100
+_BLOCKS, _PATHS_PER_BLOCK = 10, 10  # of the evidence, for the checks; blocks save memory
 _FEWEST_ESTIMATES = 3  # that can disagree with a line of their own
 _NEAR_ZERO_SDS = 2.0
 _MOST_R_HAT, _FEWEST_EFFECTIVE_DRAWS = 1.05, 400
@@ -38,7 +38,7 @@ def notices(
     evidence: Evidence,
     rng: np.random.Generator,
 ) -> list[Notice]:
-    paths_mm = evidence.draw_mm(_CHECKED_PATHS, rng)
+    paths_mm = np.vstack([evidence.draw_mm(_PATHS_PER_BLOCK, rng) for _ in range(_BLOCKS)])
     found = [
         _NOT_CALIBRATED,
         *_about_the_evidence(evidence, paths_mm),
