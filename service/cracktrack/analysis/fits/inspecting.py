@@ -23,6 +23,11 @@ from cracktrack.tracking.results import Notice
 
 _INCREMENT_DEFAULTS, _FILTERED_DEFAULTS = IncrementBayesSettings(), FilteredBayesSettings()
 _FEWEST_FREEDOM = 5  # for the residuals to say more of the noise than its prior does
+_OPTIMISTIC = Notice(
+    code="optimistic_update",
+    message="A reading that is too high makes the next increment look slow twice over, so on raw "
+    "readings this update leans to long lives. Act on filtered_bayes, not on this.",
+)
 _INDEPENDENT_ERRORS = Notice(
     code="noise_correlation_ignored",
     message="The update takes the errors of inspections as independent, whatever the source's "
@@ -40,7 +45,7 @@ def increment_bayes(
     refuse_known_law(problem.priors)
     series, uncertain = problem.series, problem.priors.uncertain
     size_mm = (series.reading_mm - problem.priors.medians["bias_mm"]) / series.multiple
-    warnings = notices.held(name for name in uncertain if name == "bias_mm")
+    warnings = [_OPTIMISTIC, *notices.held(name for name in uncertain if name == "bias_mm")]
     return IncrementBayesResult(
         **_updated(best_fit(problem, uncertain), size_mm, settings, warnings)
     )

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from cracktrack.analysis.fits.optimum import Optimum, derivatives
-from cracktrack.analysis.fits.priors import value_span
+from cracktrack.analysis.fits.priors import at_edge
 from cracktrack.analysis.fits.settings import Parameter
 from cracktrack.physics.arrays import Floats
 
@@ -61,15 +61,12 @@ class Linearization:
 
     @property
     def on_bound(self) -> list[Parameter]:
-        optimum = self.optimum
-        margins = (
-            _NEAR_BOUND * np.minimum(self.standard_errors, self.prior_sd) + 1e-6 * self.prior_sd
-        )
+        optimum, marginals = self.optimum, self.optimum.problem.priors.marginals
+        margins = _NEAR_BOUND * np.minimum(self.standard_errors, self.prior_sd)
         return [
             name
             for name, margin in zip(optimum.free, margins, strict=True)
-            if min(abs(value_span(optimum.problem.priors.marginals[name]) - optimum.values[name]))
-            < margin
+            if at_edge(marginals[name], np.array(optimum.values[name]), margin)
         ]
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 
 from cracktrack.analysis.fits import notices
 from cracktrack.analysis.fits.forecast import DRAWS
-from cracktrack.analysis.fits.priors import Priors, span
+from cracktrack.analysis.fits.priors import Priors, at_edge
 from cracktrack.analysis.fits.quadrature import Grid
 from cracktrack.analysis.fits.results import GridRow, GrowthPosterior
 from cracktrack.analysis.fits.settings import Parameter
@@ -18,8 +18,7 @@ from cracktrack.tracking.estimates import summary
 from cracktrack.tracking.results import Notice
 from cracktrack.tracking.validation import InvalidInputError
 
-_EDGE, _PILED = 0.03, 0.3  # this share of a prior's span, with that much of the posterior in it
-_FAR_SCORE = 3.5
+_EDGE, _PILED = 0.1, 0.3  # this share of a prior's sd from a bound, with that much mass in it
 _RIDGE, _LOOSE = 0.95, 1 / 3  # a correlation, and the share of m's prior sd that is left
 
 
@@ -76,14 +75,11 @@ class Posterior:
         ]
 
     def _is_piled(self, name: Parameter) -> bool:
-        """Against a bound of the prior, or far out in its tail."""
         if name not in self.values:
             return False
-        marginal = self.priors.marginals[name]
-        coordinate, (low, high) = marginal.coordinate(self.values[name]), span(marginal)
-        at_edge = np.minimum(coordinate - low, high - coordinate) < _EDGE * (high - low)
-        is_far = np.abs(marginal.score(coordinate)) > _FAR_SCORE
-        return self.weights.share(at_edge | is_far) > _PILED
+        values = self.values[name]
+        margin = min(_EDGE * self.priors.sds[name], self.weights.sd(values))
+        return self.weights.share(at_edge(self.priors.marginals[name], values, margin)) > _PILED
 
 
 def refuse_known_law(priors: Priors) -> None:

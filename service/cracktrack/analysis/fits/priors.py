@@ -14,9 +14,10 @@ from cracktrack.analysis.fits.settings import Parameter
 from cracktrack.inference.marginals import Known, Marginal, Normal, Uniform
 from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, STRESS_FACTOR, M, Prior
 from cracktrack.inference.sources import SizeSource
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.tracking.model import AssetModel
 
+_FAR_SCORE = 3.5
 _FARTHEST_SCORE = 5.0  # where a distribution with no bounds of its own is cut
 _EVEN_SCORES = ndtri((np.arange(500) + 0.5) / 500)
 
@@ -84,6 +85,13 @@ def span(marginal: Marginal) -> Floats:
 
 def value_span(marginal: Marginal) -> Floats:
     return marginal.value(span(marginal))
+
+
+def at_edge(marginal: Marginal, values: Floats, margin: float) -> Mask:
+    """Whether each value is within the margin of a bound, or far out in a tail."""
+    low, high = value_span(marginal)
+    is_far = np.abs(marginal.score(marginal.coordinate(values))) > _FAR_SCORE
+    return np.asarray(is_far | (np.minimum(values - low, high - values) <= margin))
 
 
 def axis_of(marginal: Marginal, points: int) -> Axis:

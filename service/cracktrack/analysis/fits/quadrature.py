@@ -18,7 +18,7 @@ LogDensity = Callable[[Floats], Floats]
 _SEARCH_POINTS = 14
 _MOST_PASSES = 12  # each can shrink a window sevenfold
 _NEGLIGIBLE = 11.0  # this far below its peak, a log density holds no mass: 4.7 sd for a normal
-_CHUNK = 2048  # points at a time, which bounds the memory
+_CHUNK = 1024  # points at a time, which bounds the memory
 
 
 @dataclass(frozen=True)

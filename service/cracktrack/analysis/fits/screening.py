@@ -10,21 +10,23 @@ from cracktrack.physics.arrays import Mask
 from cracktrack.tracking.validation import InvalidInputError
 
 _FEWEST_COUNTS = 3
-_SPIKE_SDS = 8.5  # six standard deviations of a difference
+_SPIKE_SDS = 4.25  # on each of two readings, which makes six of their difference
 _CLEAR_GROWTH = 2.0  # standard errors
 _LARGEST_READING_MM = 1e6
 
 
 def spikes(series: SizeSeries, noise: Noise) -> Mask:
-    """Lone readings after which the crack would have had to shrink, or before which."""
-    size_mm = np.minimum(series.reading_mm, _LARGEST_READING_MM)
-    margin_mm = _SPIKE_SDS * noise.largest_mm * np.maximum(noise.relative_sd, 1.0)
-    before = np.concatenate([[-np.inf, -np.inf], size_mm])
-    after = np.concatenate([size_mm, [np.inf, np.inf]])
-    previous, following = before[1:-1], after[1:-1]
-    too_high = size_mm - margin_mm > np.max([previous, following, after[2:]], axis=0)
-    too_low = size_mm + margin_mm < np.min([before[:-2], previous, following], axis=0)
-    return np.asarray(too_high | too_low | (size_mm == _LARGEST_READING_MM))
+    """A reading far above the one before it and the two after, or the same the other way up.
+
+    A crack cannot shrink, so this needs no fit, and steep growth does not set it off.
+    """
+    margin_mm = _SPIKE_SDS * noise.largest_mm * noise.relative_sd
+    least_mm, most_mm = series.reading_mm - margin_mm, series.reading_mm + margin_mm
+    most_around = np.concatenate([[-np.inf], most_mm, [np.inf, np.inf]])
+    least_around = np.concatenate([[-np.inf, -np.inf], least_mm, [np.inf]])
+    too_high = least_mm > np.max([most_around[:-3], most_around[2:-1], most_around[3:]], axis=0)
+    too_low = most_mm < np.min([least_around[:-3], least_around[1:-2], least_around[3:]], axis=0)
+    return np.asarray(too_high | too_low | (series.reading_mm > _LARGEST_READING_MM))
 
 
 def refuse_too_few(

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from cracktrack.tracking.validation import Cycles, Document, Name, Positive
+from cracktrack.tracking.validation import MAX_CYCLES, Cycles, Document, Name, Number
 
 Parameter = Literal["m", "ln_c", "initial_size_mm", "bias_mm"]
 
@@ -17,7 +17,7 @@ _GridPoints = Annotated[
     int, Field(strict=True, ge=20, le=200, description="Along m, and along ln C at each m.")
 ]
 _Interval = Annotated[
-    Positive | None,
+    Annotated[Number, Field(ge=1e-6, le=MAX_CYCLES)] | None,
     Field(description="Between inspections. The default is a twentieth of the history."),
 ]
 
