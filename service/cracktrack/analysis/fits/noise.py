@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cracktrack.analysis.fits.priors import axis_of, value_span
-from cracktrack.analysis.fits.quadrature import lay_grid
+from cracktrack.analysis.fits.quadrature import Density, lay_grid
 from cracktrack.analysis.series import SizeSeries
 from cracktrack.inference.marginals import Known, Marginal
 from cracktrack.inference.sources import SizeSource
@@ -65,6 +65,6 @@ class Noise:
             )
 
         misfits = np.unique(least_misfit + _EXCESS_MISFITS)
-        grid = lay_grid(log_density, [axis_of(level, _LEVEL_POINTS)], misfits[np.newaxis])
+        grid = lay_grid(Density(log_density), [axis_of(level, _LEVEL_POINTS)], misfits[np.newaxis])
         table = logsumexp(grid.log_mass, axis=1)
         return lambda misfit: np.interp(misfit, misfits, table)

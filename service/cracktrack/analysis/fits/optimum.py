@@ -80,7 +80,7 @@ def minimize(
         x_scale="jac",
         ftol=1e-10,
         xtol=1e-10,
-        gtol=None,  # its test depends on the unit of the residuals
+        gtol=1e-15,  # only for a flat misfit, as this test depends on the residuals' unit
         max_nfev=most_steps,
     )
     return values_at(solution.x)

@@ -4,6 +4,7 @@ Each node of an axis gets its own window on the next axis. A window shrinks unti
 fills it, so no node is spent where there is no mass. This needs one peak along each axis.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -12,13 +13,17 @@ from scipy.special import logsumexp
 
 from cracktrack.physics.arrays import Floats
 
-LogDensity = Callable[[Floats], Floats]
-"""From points (axes, n) to shape (n,)."""
-
 _SEARCH_POINTS = 14
 _MOST_PASSES = 12  # each can shrink a window sevenfold
 _NEGLIGIBLE = 11.0  # this far below its peak, a log density holds no mass: 4.7 sd for a normal
+_ROUGHNESS = 0.2  # far below the peak, a search only shows the way, and this share of error will do
 _CHUNK = 1024  # points at a time, which bounds the memory
+
+
+@dataclass(frozen=True)
+class Density:
+    log: Callable[[Floats], Floats]  # from points (axes, n) to shape (n,), up to a constant
+    reaches: float = -math.inf  # its value at some good point, if one is known
 
 
 @dataclass(frozen=True)
@@ -38,19 +43,19 @@ class Grid:
     log_mass: Floats  # of each node's cell, up to the density's constant
 
 
-def lay_grid(log_density: LogDensity, axes: Sequence[Axis], given: Floats | None = None) -> Grid:
+def lay_grid(density: Density, axes: Sequence[Axis], given: Floats | None = None) -> Grid:
     """Its shape is (n, *the axes' points): one grid for each of n `given` leading coordinates."""
     points = np.empty((0, 1)) if given is None else given
     shape, log_volume = [points.shape[1]], np.zeros(points.shape[1])
     for at, axis in enumerate(axes):
         count = 1 if axis.is_fixed else axis.points
-        low, high = _window(log_density, axes[at:], points)
+        low, high = _window(density, axes[at:], points)
         points = _extended(points, midpoints(low, high, count))
         log_volume = np.repeat(
             log_volume + (0 if axis.is_fixed else _log_step(low, high, count)), count
         )
         shape.append(count)
-    log_mass = _log_integral(log_density, (), points) + log_volume
+    log_mass = _log_integral(density, (), points) + log_volume
     return Grid(points.reshape(-1, *shape), log_mass.reshape(shape))
 
 
@@ -59,26 +64,24 @@ def midpoints(low: Floats, high: Floats, count: int) -> Floats:
     return low[:, np.newaxis] + np.outer(high - low, (np.arange(count) + 0.5) / count)
 
 
-def _window(log_density: LogDensity, axes: Sequence[Axis], given: Floats) -> tuple[Floats, Floats]:
+def _window(density: Density, axes: Sequence[Axis], given: Floats) -> tuple[Floats, Floats]:
     if axes[0].is_fixed:
         return np.full(given.shape[1], axes[0].low), np.full(given.shape[1], axes[0].high)
-    return _search(log_density, axes, given)[:2]
+    return _search(density, axes, given)[:2]
 
 
-def _log_integral(log_density: LogDensity, axes: Sequence[Axis], given: Floats) -> Floats:
+def _log_integral(density: Density, axes: Sequence[Axis], given: Floats) -> Floats:
     """Over the axes, for each column of `given`."""
     if not axes:
         starts = range(0, given.shape[1], _CHUNK)
-        return np.concatenate([log_density(given[:, at : at + _CHUNK]) for at in starts])
+        return np.concatenate([density.log(given[:, at : at + _CHUNK]) for at in starts])
     if axes[0].is_fixed:
         fixed = np.full((given.shape[1], 1), axes[0].low)
-        return _log_integral(log_density, axes[1:], _extended(given, fixed))
-    return _search(log_density, axes, given)[2]
+        return _log_integral(density, axes[1:], _extended(given, fixed))
+    return _search(density, axes, given)[2]
 
 
-def _search(
-    log_density: LogDensity, axes: Sequence[Axis], given: Floats
-) -> tuple[Floats, Floats, Floats]:
+def _search(density: Density, axes: Sequence[Axis], given: Floats) -> tuple[Floats, Floats, Floats]:
     """The ends of the window on the first axis that holds the mass, and the log of that mass."""
     count = given.shape[1]
     low, high = np.full(count, float(axes[0].low)), np.full(count, float(axes[0].high))
@@ -87,11 +90,12 @@ def _search(
         ends = low[unsettled], high[unsettled]
         nodes = midpoints(*ends, _SEARCH_POINTS)
         points = _extended(given[:, unsettled], nodes)
-        log = _log_integral(log_density, axes[1:], points).reshape(nodes.shape)
+        log = _log_integral(density, axes[1:], points).reshape(nodes.shape)
         log_mass[unsettled] = logsumexp(log, axis=1) + _log_step(*ends, _SEARCH_POINTS)
 
         # The new window runs to the first empty node on either side, or else stays as it is.
-        holds_mass = log >= log.max(axis=1, keepdims=True) - _NEGLIGIBLE
+        top = log.max(axis=1, keepdims=True)
+        holds_mass = log >= top - np.maximum(_NEGLIGIBLE, _ROUGHNESS * (density.reaches - top))
         first, from_last = holds_mass.argmax(axis=1), holds_mass[:, ::-1].argmax(axis=1)
         step = (ends[1] - ends[0]) / _SEARCH_POINTS
         low[unsettled] += step * np.maximum(first - 0.5, 0)

@@ -14,7 +14,7 @@ _Parameters = Annotated[
     AfterValidator(lambda names: tuple(dict.fromkeys(names))),
 ]
 _GridPoints = Annotated[
-    int, Field(strict=True, ge=20, le=200, description="Along m, and along ln C at each m.")
+    int, Field(strict=True, ge=20, le=150, description="Along m, and along ln C at each m.")
 ]
 _Interval = Annotated[
     Annotated[Number, Field(ge=1e-6, le=MAX_CYCLES)] | None,
