@@ -1,12 +1,15 @@
 import csv
+import pickle
 import re
+from importlib import import_module
 
 import pytest
 
 from cracktrack.analysis.papers import panel
-from cracktrack.analysis.papers.rendering import shown
+from cracktrack.analysis.papers.rendering import render, shown
 from cracktrack.analysis.papers.report import Plot, Study, Table, panels
 from cracktrack.cli import saving
+from cracktrack.cli.reproduce import STUDIES
 
 ODD = Table("odd", "Odd [/x]", ["name", "a | b"], [["=1+1", 1234.5678], ["[red]", None]])
 
@@ -39,6 +42,16 @@ def test_a_study_is_printed_and_written_with_an_index(cracktrack, tmp_path):
     assert " | ".join(cells) in index
 
 
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_study_on_offer_exists(name):
+    assert callable(import_module(f"cracktrack.analysis.papers.{name}").run)
+
+
+def test_a_rendered_study_can_come_back_from_another_process(runs):
+    rendered = render("panel", quick=True)
+    assert pickle.loads(pickle.dumps(rendered)) == rendered
+
+
 def test_text_stays_text(cracktrack, runs, tmp_path):
     outcome = cracktrack("reproduce", "panel", "Panel", "--out", tmp_path)
     assert runs == [False]
@@ -49,7 +62,7 @@ def test_text_stays_text(cracktrack, runs, tmp_path):
 
 
 def test_a_narrow_window_cuts_no_digit(cracktrack, runs, tmp_path, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "10")
+    monkeypatch.setenv("COLUMNS", "5")
     assert "1,235" in cracktrack("reproduce", "panel", "--out", tmp_path).stdout
 
 
