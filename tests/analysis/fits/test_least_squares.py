@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
-from cracktrack.analysis.fits import least_squares
+from cracktrack.analysis.fits import filtered_bayes, least_squares
 from tests.analysis.fits.cases import CYCLES, asset, codes, fit, log_of, noisy_mm
 from tests.assets import uniform
 from tests.exact import CRITICAL_MM, TRUE_LN_C, cycles_between, size_after_mm
@@ -73,6 +73,11 @@ def test_early_on_the_bias_and_the_initial_size_are_named_as_inseparable():
     assert {"initial_size_mm", "bias_mm"} <= set(result.inseparable)
     (notice,) = (each for each in result.warnings if each.code == "ill_conditioned")
     assert "initial_size_mm and bias_mm" in notice.message
+
+
+def test_filtered_bayes_passes_on_what_its_fit_could_not_separate():
+    result = fit(filtered_bayes, THREE, biased_log(np.linspace(0, 500, 100))[1])
+    assert any("initial_size_mm and bias_mm" in each.message for each in result.warnings)
 
 
 def test_m_and_ln_c_are_inseparable_only_while_they_are_loose():

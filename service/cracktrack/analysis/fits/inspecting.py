@@ -26,7 +26,7 @@ _FEWEST_FREEDOM = 5  # for the residuals to say more of the noise than its prior
 _OPTIMISTIC = Notice(
     code="optimistic_update",
     message="A reading that is too high makes the next increment look slow twice over, so on raw "
-    "readings this update leans to long lives. Act on filtered_bayes, not on this.",
+    "readings this update leans to long lives. Use it for comparison only.",
 )
 _INDEPENDENT_ERRORS = Notice(
     code="noise_correlation_ignored",
@@ -64,7 +64,8 @@ def filtered_bayes(
     problem = Problem.of(model, observations, settings.source)
     refuse_known_law(problem.priors)
     linear = linearized_fit(problem, problem.priors.uncertain)
-    fields = _updated(linear.optimum, linear.optimum.size_mm, settings, warnings=())
+    warnings = notices.ill_conditioned(linear.inseparable)
+    fields = _updated(linear.optimum, linear.optimum.size_mm, settings, warnings)
     return FilteredBayesResult(**fields, parameters=fitted_parameters(linear))
 
 
@@ -84,9 +85,10 @@ def _updated(
     rng = np.random.default_rng(settings.seed)
     growth, drawn = posterior.growth(), posterior.draw(rng)
     last_mm = size_mm[-1] + half_width_mm[-1] * rng.uniform(-1, 1, DRAWS)
-    warnings = [*notices.common_notices(optimum), *posterior.notices(growth), *warnings]
+    found = [*notices.common_notices(optimum), *posterior.notices(growth), *warnings]
     if problem.noise.correlation:
-        warnings.append(_INDEPENDENT_ERRORS)
+        found.append(_INDEPENDENT_ERRORS)
+    warnings = {notice.code: notice for notice in found}.values()  # each code once
     return forecast(problem, Draws(drawn["m"], drawn["ln_c"], last_mm), warnings, rng) | {
         "growth": growth,
         "inspections": [Inspection(cycles=series.cycles[i], size_mm=size_mm[i]) for i in at],

@@ -51,9 +51,8 @@ def lay_grid(density: Density, axes: Sequence[Axis], given: Floats | None = None
         count = 1 if axis.is_fixed else axis.points
         low, high = _window(density, axes[at:], points)
         points = _extended(points, midpoints(low, high, count))
-        log_volume = np.repeat(
-            log_volume + (0 if axis.is_fixed else _log_step(low, high, count)), count
-        )
+        log_step = 0.0 if axis.is_fixed else _log_step(low, high, count)
+        log_volume = np.repeat(log_volume + log_step, count)
         shape.append(count)
     log_mass = _log_integral(density, (), points) + log_volume
     return Grid(points.reshape(-1, *shape), log_mass.reshape(shape))
