@@ -116,3 +116,15 @@ def test_a_frame_with_no_gauges_only_moves_the_clock(frames):
     )
     assert after.growth == before.growth
     assert after.rul_cycles.p50 < before.rul_cycles.p50
+
+
+def test_sirs_jitter_keeps_a_crack_too_small_to_place_on_the_panel():
+    definition = panel(initial={"size_mm": 5}, filter={"method": "sir", "particles": 500})
+    model = model_of(definition)
+    truth = tracking.simulate(model, seed=0)
+    found = estimate_after(definition, [truth.reading("fbg", cycles) for cycles in range(30)])
+    domain = model.bundle.manifest.domain
+    for summary, (low, high) in zip(
+        (found.diagnosis.x_mm, found.diagnosis.y_mm), (domain.x_mm, domain.y_mm), strict=True
+    ):
+        assert low < summary.p05 < summary.p95 < high

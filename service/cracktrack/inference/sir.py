@@ -48,10 +48,19 @@ class Sir:
     def move(self, belief: Belief, rng: np.random.Generator) -> Belief:
         prior = belief.cloud.model.prior
         particles = np.ascontiguousarray(belief.cloud.particles[:, belief.weights.resample(rng)])
-        position = [prior.rows[name] for name in (X, Y) if name in prior.rows]
-        particles[position] += np.sqrt(POSITION_JITTER) * _like(particles[position], rng)
+        _jitter_position(prior, particles, rng)
         _smooth_parameters(prior, particles, rng)
         return Belief(belief.cloud.with_particles(particles), Weights.equal(belief.cloud.count))
+
+
+def _jitter_position(prior: Prior, particles: Floats, rng: np.random.Generator) -> None:
+    """Growth may carry a center out of its prior's bounds, but the jitter does not."""
+    names = [name for name in (X, Y) if name in prior.rows]
+    before = particles[[prior.rows[name] for name in names]]
+    jittered = before + np.sqrt(POSITION_JITTER) * _like(before, rng)
+    for name, was, now in zip(names, before, jittered, strict=True):
+        low, high = prior.marginals[name].bounds
+        particles[prior.rows[name]] = np.where((now < low) | (now > high), was, now)
 
 
 def _smooth_parameters(prior: Prior, particles: Floats, rng: np.random.Generator) -> None:
