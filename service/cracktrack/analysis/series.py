@@ -29,12 +29,16 @@ class SizeSeries:
     exposure: Floats  # (readings, exponents), since the count at which the initial size holds
     reading_mm: Floats  # in the source's own measure, bias and all
     noise_mm: Floats  # in that measure too; NaN where a reading gave none
-    load_change_cycles: Floats  # where the load became another; not one for each reading
+    load_clocks: Sequence[Clock]  # at the start, and wherever the load became another
     now: Clock  # at the last record of any kind, from which RUL counts
     left_out: int  # records that the filter would not use either: misfits, and absurd loads
 
     def __len__(self) -> int:
         return len(self.cycles)
+
+    @property
+    def load_change_cycles(self) -> Floats:
+        return np.array([clock.cycles for clock in self.load_clocks[1:]], dtype=float)
 
     def take(self, chosen: Indices) -> Self:
         """Some of the readings, of the same crack under the same loads."""
@@ -72,7 +76,7 @@ def size_series(
         exposure=_exposure_at(model, clocks, cycles),
         reading_mm=np.array([each.size_mm for each in readings], dtype=float),
         noise_mm=np.array([each.noise_mm for each in readings], dtype=float),
-        load_change_cycles=np.array([clock.cycles for clock in clocks[1:]], dtype=float),
+        load_clocks=clocks,
         now=advanced(model, clocks[-1], records[-1]),
         left_out=len(observations) - len(records),
     )
@@ -107,7 +111,6 @@ def _is_usable(model: AssetModel, record: Observation) -> bool:
 
 
 def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Clock]:
-    """The clock at the start, and wherever the load became another."""
     start = model.definition.initial.cycles
     load = model.loaded.cyclic_load(model.definition.load)
     clocks = [

@@ -17,7 +17,10 @@ _FLAT = 1e-9  # stands in for a slope of 0 (m = 2), where the closed forms divid
 
 @dataclass(frozen=True)
 class GrowthPaths:
-    """Size against cycles for n cracks under a constant load. Tables have shape (cells, n)."""
+    """Size against cycles for n cracks under a constant load. Tables have shape (cells, n).
+
+    A count or a size to look up has shape (n,), or (k, n) for several of each crack.
+    """
 
     start: Cracks
     profile: StressIntensityProfile
@@ -28,8 +31,9 @@ class GrowthPaths:
     slope: Floats  # of ln pace against ln a
 
     def cracks_after(self, cycles: Floats) -> Cracks:
-        """The cracks after `cycles` (n,) from their start. They stop at the end of the grid."""
-        at = self._flat((self.entry_cycles[1:] <= cycles).sum(axis=0))
+        """The cracks after `cycles` from their start. They stop at the end of the grid."""
+        entered = self.entry_cycles[1:] <= cycles[..., np.newaxis, :]
+        at = self._flat(entered.sum(axis=-2, dtype=np.int16).astype(np.intp))
         slope = self.slope.take(at)
         progress = slope * (cycles - self.entry_cycles.take(at)) / self.entry_pace.take(at)
         # Below -1 the crack has run away to infinite size.
@@ -39,13 +43,13 @@ class GrowthPaths:
         return Cracks(self._center_mm(at, np.exp(ln_entry), size_mm), self.start.y_mm, size_mm)
 
     def cycles_to(self, size_mm: Floats) -> Floats:
-        """Cycles from the start to `size_mm` (n,); 0 for a crack that starts beyond it."""
+        """Cycles from the start to `size_mm`; 0 for a crack that starts beyond it."""
         at, span = self._locate(size_mm)
         crossing = _cycles_across(span, self.entry_pace.take(at), self.slope.take(at))
         return self.entry_cycles.take(at) + crossing
 
     def pace_at(self, size_mm: Floats) -> Floats:
-        """dN/d(ln a) at `size_mm` (n,)."""
+        """dN/d(ln a) at `size_mm`."""
         at, span = self._locate(size_mm)
         return self.entry_pace.take(at) * np.exp(self.slope.take(at) * span)
 
@@ -79,12 +83,13 @@ class GrowthPaths:
 
     def _flat(self, cell: Indices) -> Indices:
         """Where each crack's own cell lies in a flattened table."""
-        return cell * len(cell) + np.arange(len(cell))
+        count: int = cell.shape[-1]
+        return cell * count + np.arange(count)
 
     def _center_mm(self, at: Indices, entry_mm: Floats, size_mm: Floats) -> Floats:
         if self.profile.x_mm is None:
             return self.start.x_mm
-        count = len(at)
+        count: int = at.shape[-1]
         x_entry, x_exit = self.profile.x_mm.take(at), self.profile.x_mm.take(at + count)
         span_mm = np.exp(self.ln_edges)[at // count + 1] - entry_mm
         share: Floats = (size_mm - entry_mm) / np.maximum(span_mm, _FLAT)

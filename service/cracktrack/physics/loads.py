@@ -63,12 +63,12 @@ class ExposureScale:
         return np.asarray(m * np.log(load_range / self.reference_range) + by_ratio)
 
     def reference_cycles(self, exposure: Floats, m: Floats) -> Floats:
-        """What an exposure is worth at each m, shape (n,)."""
-        if exposure.min() == exposure.max():
-            return np.full(m.shape, exposure[0])
+        """What an exposure is worth at each m, shape (n,); or (k, n) for k exposures."""
+        if np.all(exposure == exposure[..., :1]):  # all at the reference load
+            return np.repeat(exposure[..., :1], len(m), axis=-1)
         # The logarithm is linear in m for one load level, and nearly so for a mix.
         ln_exposure = np.log(np.maximum(exposure, np.finfo(float).tiny))
         position = (m - self.exponents[0]) / (self.exponents[1] - self.exponents[0])
-        below = np.clip(position, 0, len(exposure) - 2).astype(np.intp)
-        ln_cycles: Floats = ln_exposure[below] + (position - below) * np.diff(ln_exposure)[below]
-        return np.exp(ln_cycles)
+        below = np.clip(position, 0, len(self.exponents) - 2).astype(np.intp)
+        rise = np.diff(ln_exposure)[..., below]
+        return np.asarray(np.exp(ln_exposure[..., below] + (position - below) * rise))

@@ -16,11 +16,11 @@ from tests.assets import model_of, normal, size_rows
 def parsed(document, rows):
     model = model_of(document)
     observations = [tracking.parse_observation(model, row) for row in rows]
-    return model, observations, size_series(model, observations)
+    return model, size_series(model, observations)
 
 
 def paths_mm(source, rows):
-    model, _, series = parsed(asset(source), rows)
+    model, series = parsed(asset(source), rows)
     return Evidence.of(model, series).draw_mm(40_000, np.random.default_rng(0))
 
 

@@ -30,7 +30,7 @@ class Digest:
         series, crack = problem.series, trials_about(best)
         best_mm = problem.reading_mm(crack, series.exposure)
         # Against reference cycles, a change of load leaves no kink.
-        elapsed = problem.law.reference_cycles(series.exposure, crack["m"])[:, 0]
+        elapsed = problem.law.scale.reference_cycles(series.exposure, crack["m"])[:, 0]
         knots = _knots(elapsed, best_mm[:, 0])
         hats = np.transpose([np.interp(elapsed, elapsed[knots], at) for at in np.eye(len(knots))])
         basis, triangle = np.linalg.qr(problem.noise.whitened(hats))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from cracktrack.analysis.fits.law import Law
+from cracktrack.analysis.fits.law import Law, creeping_size_mm
 from cracktrack.analysis.fits.posterior import Posterior
 from cracktrack.analysis.fits.priors import axis_of
 from cracktrack.analysis.fits.problem import Problem
@@ -86,7 +86,7 @@ def _grown_mm(law: Law, inspections: Inspections, m: Floats, ln_c: Floats) -> Fl
     starts_mm = midpoints(size_mm - half_width_mm, size_mm + half_width_mm, _STARTS).reshape(-1, 1)
     starts_mm = np.clip(starts_mm, _SMALLEST_START * smallest_mm, largest_mm)
 
-    curves = law.curves(m, ln_c, np.full(len(m), starts_mm.min()))
-    between = law.reference_cycles(np.diff(inspections.exposure, axis=0), m)
-    cycles = curves.cycles_to(np.tile(starts_mm, len(m))) + np.repeat(between, _STARTS, axis=0)
-    return (curves.size_after_mm(cycles) - starts_mm).reshape(-1, _STARTS, len(m))
+    paths = law.paths(m, ln_c, np.full(len(m), starts_mm.min()))
+    between = law.scale.reference_cycles(np.diff(inspections.exposure, axis=0), m)
+    cycles = paths.cycles_to(starts_mm) + np.repeat(between, _STARTS, axis=0)
+    return (creeping_size_mm(paths, cycles) - starts_mm).reshape(-1, _STARTS, len(m))

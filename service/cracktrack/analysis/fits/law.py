@@ -14,37 +14,12 @@ from cracktrack.physics.structure import Cracks, StressIntensityProfile
 from cracktrack.physics.units import GrowthUnits, internal_ln_c
 from cracktrack.tracking.model import AssetModel
 
-_TINY = np.finfo(float).tiny
 
-
-@dataclass(frozen=True)
-class Curves:
-    """Size against reference cycles for n cracks. Arguments and results have shape (k, n)."""
-
-    paths: GrowthPaths
-
-    def size_after_mm(self, cycles: Floats) -> Floats:
-        """A crack that leaves the grid creeps on, so that a fit still feels how early it left."""
-        end_mm = np.exp(self.paths.ln_edges[-1:])
-        last_cycles = self.cycles_to(np.broadcast_to(end_mm, (1, cycles.shape[1])))
-        within = np.minimum(cycles, last_cycles)
-        cell = (self.paths.entry_cycles[1:, np.newaxis] <= within).sum(axis=0, dtype=np.int8)
-        ln_entry, entry_cycles, pace, slope = self._entries(cell)
-        progress = np.maximum(slope * (within - entry_cycles) / pace, np.nextafter(-1.0, 0.0))
-        size_mm = np.exp(ln_entry + np.log1p(progress) / slope)
-        return np.asarray(size_mm * (1 + np.log1p((cycles - within) / (last_cycles + 1))))
-
-    def cycles_to(self, size_mm: Floats) -> Floats:
-        ln_size = np.log(size_mm)
-        cell = np.searchsorted(self.paths.ln_edges[1:-1], ln_size)
-        ln_entry, entry_cycles, pace, slope = self._entries(cell)
-        return np.asarray(entry_cycles + pace * np.expm1(slope * (ln_size - ln_entry)) / slope)
-
-    def _entries(self, cell: np.ndarray) -> list[Floats]:
-        paths, count = self.paths, cell.shape[1]
-        at = cell.astype(np.intp) * count + np.arange(count)
-        tables = (paths.entry_ln_size, paths.entry_cycles, paths.entry_pace, paths.slope)
-        return [table.take(at) for table in tables]
+def creeping_size_mm(paths: GrowthPaths, cycles: Floats) -> Floats:
+    """A crack that leaves the grid creeps on, so that a fit still feels how early it left."""
+    last_cycles = paths.cycles_to(np.exp(paths.ln_edges[-1:]))
+    beyond = np.maximum(cycles - last_cycles, 0.0) / (last_cycles + 1)
+    return np.asarray(paths.cracks_after(cycles).size_mm * (1 + np.log1p(beyond)))
 
 
 @dataclass(frozen=True)
@@ -81,22 +56,13 @@ class Law:
     def profile(self, ln_edges: Floats, start: Cracks, m: Floats) -> StressIntensityProfile:
         return self.way
 
-    def curves(self, m: Floats, ln_c: Floats, start_mm: Floats) -> Curves:
+    def paths(self, m: Floats, ln_c: Floats, start_mm: Floats) -> GrowthPaths:
         ln_range = math.log(self.scale.reference_range * self.stress_factor)
         ln_coefficient = internal_ln_c(ln_c, m, self.units) + m * ln_range
         start = Cracks(np.zeros_like(m), np.zeros_like(m), start_mm)
-        return Curves(paris_paths(start, self.way, self.ln_edges, ln_coefficient, m))
+        return paris_paths(start, self.way, self.ln_edges, ln_coefficient, m)
 
     def size_mm(self, m: Floats, ln_c: Floats, start_mm: Floats, exposure: Floats) -> Floats:
         """Of n cracks after each of k exposures, shape (k, n)."""
-        return self.curves(m, ln_c, start_mm).size_after_mm(self.reference_cycles(exposure, m))
-
-    def reference_cycles(self, exposure: Floats, m: Floats) -> Floats:
-        """`ExposureScale.reference_cycles` for k exposures at once, shape (k, n)."""
-        if np.array_equal(exposure[:, 0], exposure[:, -1]):  # all at the reference load
-            return np.broadcast_to(exposure[:, :1], (len(exposure), len(m)))
-        exponents = self.scale.exponents
-        position = (m - exponents[0]) / (exponents[1] - exponents[0])
-        below = np.clip(position, 0, len(exponents) - 2).astype(np.intp)
-        low, high = (np.log(np.maximum(exposure[:, at], _TINY)) for at in (below, below + 1))
-        return np.asarray(np.exp(low + (position - below) * (high - low)))
+        cycles = self.scale.reference_cycles(exposure, m)
+        return creeping_size_mm(self.paths(m, ln_c, start_mm), cycles)

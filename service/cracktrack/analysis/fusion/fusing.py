@@ -36,7 +36,7 @@ def fuse(
     simulating, drawing, sampling = np.random.default_rng(settings.seed).spawn(3)
     series = size_series(model, observations, settings.source)
     evidence, paths = Evidence.of(model, series), settings.evidence_paths
-    cracks = SimulatedCracks.of(model, observations, series, simulating)
+    cracks = SimulatedCracks.of(model, series, simulating)
     samples, origin = _samples(cracks, settings), cracks.origin_cycles
     _refuse_too_much_work(paths, len(samples.cycles) + len(series))
     constants = with_defaults(settings.hyperparameters, samples.cycles - origin, samples.size_mm)

@@ -37,7 +37,7 @@ class Convergence(Document):
     p05_error: float
 
 
-class Stage(Document):
+class FusionStage(Document):
     """What the model holds, before or after the evidence."""
 
     parameters: Parameters
@@ -57,6 +57,6 @@ class Fusion(Document):
     origin_cycles: Cycles = Field(description="The count from which the line's cycles elapse.")
     cycles: Cycles = Field(description="The count at which RUL starts.")
     hyperparameters: Hyperparameters = Field(description="As used, with the defaults filled in.")
-    before: Stage = Field(description="Given the simulation samples alone.")
-    after: Stage = Field(description="Given the evidence too.")
+    before: FusionStage = Field(description="Given the simulation samples alone.")
+    after: FusionStage = Field(description="Given the evidence too.")
     warnings: list[Notice]

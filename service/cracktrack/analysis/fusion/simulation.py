@@ -12,9 +12,7 @@ from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.prognosis import Prognosis, prognosis
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, Observation
 from cracktrack.tracking.state import Clock
-from cracktrack.tracking.stepping import advanced
 from cracktrack.tracking.validation import InvalidInputError
 
 _CRACKS = 4000
@@ -40,18 +38,12 @@ class SimulatedCracks:
     ahead: Prognosis
 
     @classmethod
-    def of(
-        cls,
-        model: AssetModel,
-        observations: Sequence[Observation],
-        series: SizeSeries,
-        rng: np.random.Generator,
-    ) -> Self:
+    def of(cls, model: AssetModel, series: SizeSeries, rng: np.random.Generator) -> Self:
         now, zero = series.now, model.crack.exposure.zero()
         cloud = Cloud(model.crack, model.crack.prior.sample(rng, _CRACKS), zero)
         ahead = prognosis(cloud, zero, now.exposure, now.load, model.outlook.draw(rng, _CRACKS))
-        clocks = _load_clocks(model, observations, series)
-        return cls(clocks, now.cycles or 0.0, model.definition.failure.horizon_cycles, ahead)
+        horizon_cycles = model.definition.failure.horizon_cycles
+        return cls(series.load_clocks, now.cycles or 0.0, horizon_cycles, ahead)
 
     @property
     def origin_cycles(self) -> float:
@@ -93,20 +85,6 @@ class SimulatedCracks:
         size_mm = self.size_mm(self.origin_cycles + elapsed)
         has_failed = size_mm > (1 - 1e-9) * self.ahead.failure_size_mm  # absorbs rounding
         return bool(has_failed.mean() > _FAILED_SHARE)
-
-
-def _load_clocks(
-    model: AssetModel, observations: Sequence[Observation], series: SizeSeries
-) -> list[Clock]:
-    start = model.definition.initial.cycles
-    start = min(each.cycles for each in observations) if start is None else start
-    load = model.loaded.cyclic_load(model.definition.load)
-    clocks = [Clock(start, model.crack.exposure.zero(), load)]
-    believed = set(series.load_change_cycles.tolist())
-    for record in sorted(observations, key=lambda each: each.key):
-        if isinstance(record, LoadChange) and record.cycles in believed:
-            clocks.append(advanced(model, clocks[-1], record))
-    return clocks
 
 
 def _count(clock: Clock) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from cracktrack.analysis.fusion.convergence import convergence
 from cracktrack.analysis.fusion.forecast import Forecast
 from cracktrack.analysis.fusion.hierarchy import Hierarchy
-from cracktrack.analysis.fusion.results import HyperLevel, Parameters, Stage
+from cracktrack.analysis.fusion.results import FusionStage, HyperLevel, Parameters
 from cracktrack.analysis.fusion.sampling import Draws
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
@@ -30,7 +30,7 @@ class Reporter:
     now_cycles: float
     horizon_cycles: float
 
-    def stages(self, fits: Sequence[Draws], rng: np.random.Generator) -> list[Stage]:
+    def stages(self, fits: Sequence[Draws], rng: np.random.Generator) -> list[FusionStage]:
         lives = [self._rul_cycles(draws, rng) for draws in fits]
         # A line that barely falls has a tail that would squeeze all else out of the bands.
         ahead = max(min(np.percentile(each, 95), 3 * np.median(each)) for each in lives)
@@ -44,7 +44,9 @@ class Reporter:
         uncut = forecast.rul_cycles(self.now_cycles - self.origin_cycles)
         return np.minimum(uncut, self.horizon_cycles)
 
-    def _stage(self, draws: Draws, rul: Floats, cycles: Floats, rng: np.random.Generator) -> Stage:
+    def _stage(
+        self, draws: Draws, rul: Floats, cycles: Floats, rng: np.random.Generator
+    ) -> FusionStage:
         named = {
             "slope_per_mm_cycle": draws.slope,
             "intercept_per_mm": draws.intercept,
@@ -52,7 +54,7 @@ class Reporter:
         }
         thinned = _thinned(draws)
         forecast = Forecast.of(thinned, self.failure_sizes_mm, rng)
-        return Stage(
+        return FusionStage(
             parameters=Parameters(**{name: _summary(each) for name, each in named.items()}),
             correlation=_correlation(draws.slope, draws.intercept),
             hyper_level=self._hyper_level(thinned, rng),

@@ -12,7 +12,7 @@ import numpy as np
 from cracktrack import tracking
 from cracktrack.analysis.fusion import Fusion, FusionSettings, fuse
 from cracktrack.analysis.fusion.evidence import markov_scores
-from cracktrack.analysis.fusion.results import Stage
+from cracktrack.analysis.fusion.results import FusionStage
 from cracktrack.analysis.papers import report
 from cracktrack.analysis.papers.report import Cell, Plot, Study, Table
 from cracktrack.physics.arrays import Floats
@@ -162,7 +162,7 @@ def _draw(crack: Crack, fusions: dict[int, Fusion], figure: Figure) -> None:
     report.legend_below(figure, most_columns=5)
 
 
-def _draw_bands(axes: Axes, stage: Stage, label: str, color: str, dashes: str) -> None:
+def _draw_bands(axes: Axes, stage: FusionStage, label: str, color: str, dashes: str) -> None:
     cycles, sizes = [each.cycles for each in stage.bands], [each.size_mm for each in stage.bands]
     p05, p50, p95 = np.array([(each.p05, each.p50, each.p95) for each in sizes]).T
     axes.fill_between(cycles, p05, p95, color=color, alpha=0.22, lw=0)
