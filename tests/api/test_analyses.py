@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import numpy as np
 import pytest
 
 from cracktrack import tracking
@@ -17,6 +18,7 @@ from cracktrack.cli import serving
 from cracktrack.monitor import analysis_process
 from tests import assets
 from tests.api.checks import fields, post, problem, teach
+from tests.exact import size_after_mm
 from tests.monitor.cases import PANEL, PLATE, plate_rows
 from tests.monitor.fleet_cases import histories, learned, readings
 from tests.servers import PATIENCE_S, server_thread, sqlite_url, wait_until
@@ -80,7 +82,9 @@ def test_it_uses_the_believed_records_of_a_surrogate_and_changes_nothing(client,
     rows += [crack.reading("fbg", 0), {"cycles": 900, "load": {"max_force_n": 36000, "ratio": 0.1}}]
     client.put(path, json=PANEL)
     before = post(client, path, [*rows, {"source": "visual", "cycles": 5, "size_mm": 4000}]).json()
-    assert client.post(f"{path}/analyses", json=GRID).json() == {
+    reply = client.post(f"{path}/analyses", json=GRID).json()
+    assert reply["result"]["warnings"].pop()["code"] == "records_set_aside"
+    assert reply == {
         "asset": path.rpartition("/")[2],
         "used": 6,
         "set_aside": 1,
@@ -88,6 +92,23 @@ def test_it_uses_the_believed_records_of_a_surrogate_and_changes_nothing(client,
         "result": from_the_library(assets.model_of(PANEL), rows),
     }
     assert client.get(f"{path}/estimate").json() == before["estimate"]
+
+
+def test_life_runs_down_while_a_sources_readings_are_set_aside(client, path):
+    rows = assets.size_rows(cycles := np.arange(0, 1001, 100), size_after_mm(cycles))
+    client.put(path, json=PLATE)
+    post(client, path, [*rows, *assets.size_rows([1200, 1400], [0.016, 0.018])])
+    result = client.post(f"{path}/analyses", json=GRID).json()["result"]
+    earlier = from_the_library(assets.model_of(PLATE), rows)["rul_cycles"]["p05"]
+    assert (result["cycles"], result["rul_cycles"]["p05"]) == (1400, pytest.approx(earlier - 400))
+
+
+def test_it_says_when_the_estimate_has_started_over(client, path):
+    cycles = np.arange(0, 1601, 100)
+    client.put(path, json=PLATE)
+    post(client, path, assets.size_rows(cycles, size_after_mm(cycles) + 12 * (cycles > 1200)))
+    warnings = client.post(f"{path}/analyses", json=GRID).json()["result"]["warnings"]
+    assert warnings[-1]["code"] == "estimate_restarted"
 
 
 def test_it_waits_for_the_records_of_a_fleets_asset(client, fleet, path, gate):

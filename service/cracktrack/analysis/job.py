@@ -21,6 +21,8 @@ from cracktrack.tracking import (
     Fault,
     FleetPrior,
     InvalidInputError,
+    LoadChange,
+    Observation,
     build_model,
     load_observation,
 )
@@ -36,6 +38,7 @@ class Job:
     bundle_files: dict[str, bytes] | None
     fleet_prior: FleetPrior | None
     records: Sequence[str]  # as stored: parsing a long log is work that the service is spared
+    now_cycles: float  # the estimate's, which runs on while a source's readings are set aside
     settings: AnalysisSettings
 
 
@@ -55,6 +58,14 @@ def _outcome(job: Job) -> Outcome:
     model = build_model(job.definition, bundle, job.fleet_prior)
     observations = [load_observation(json.loads(record)) for record in job.records]
     try:
-        return analyze(model, observations, job.settings)
+        return analyze(model, _until_now(job, observations), job.settings)
     except InvalidInputError as error:
         return error.faults
+
+
+def _until_now(job: Job, records: Sequence[Observation]) -> Sequence[Observation]:
+    """RUL counts from the last record, so one more says that the load in force has gone on."""
+    if not records or job.now_cycles <= records[-1].cycles:
+        return records
+    loads = [job.definition.load, *(each.load for each in records if isinstance(each, LoadChange))]
+    return [*records, LoadChange(cycles=job.now_cycles, load=loads[-1])]

@@ -1,7 +1,7 @@
 """Whole-history analyses of stored assets. They only read, and compute in other processes."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from cracktrack.monitor.monitor import Monitor
 from cracktrack.store import log
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import Fault, InvalidInputError
+from cracktrack.tracking.results import Notice
 
 
 class Analyzed(NamedTuple):
@@ -43,7 +44,8 @@ class Analyses:
                 raise AnalysisTimeoutError(self._limit_s) from None
         if isinstance(outcome, tuple):
             raise InvalidInputError([*outcome, *_left_out(sorted_out)])
-        return Analyzed(outcome, len(job.records), sorted_out.set_aside, sorted_out.pending)
+        result = outcome.model_copy(update={"warnings": [*outcome.warnings, *_notices(sorted_out)]})
+        return Analyzed(result, len(job.records), sorted_out.set_aside, sorted_out.pending)
 
     @asynccontextmanager
     async def _turn(self) -> AsyncIterator[None]:
@@ -62,7 +64,23 @@ class Analyses:
         model = self._monitor.cache.model(connection, standing)
         files = dict(model.bundle.files) if model.bundle else None
         records = log.sorted_out(connection, standing)
-        return Job(model.definition, files, model.fleet_prior, records.believed, settings), records
+        now_cycles = standing.estimate.cycles
+        job = Job(
+            model.definition, files, model.fleet_prior, records.believed, now_cycles, settings
+        )
+        return job, records
+
+
+def _notices(records: log.SortedOut) -> Iterator[Notice]:
+    if records.set_aside:
+        message = f"Records that the filter has set aside, left out: {records.set_aside:,}."
+        yield Notice(code="records_set_aside", message=message)
+    if records.has_restarted:
+        yield Notice(
+            code="estimate_restarted",
+            message="The live estimate has started over, as no one crack explains all the "
+            "readings. This analysis takes those from before and after as one crack's.",
+        )
 
 
 def _left_out(records: log.SortedOut) -> list[Fault]:

@@ -28,6 +28,10 @@ async def run_apart(job: Job) -> Outcome:
     process = _start()
     try:
         return await asyncio.wrap_future(on_a_daemon(partial(_exchange, process, job)))
+    except AnalysisDiedError:
+        status = process.returncode  # -9 is also what a system that is out of memory does
+        logger.warning("Process %d, an analysis, ended with status %s", process.pid, status)
+        raise
     finally:
         process.kill()
 
@@ -60,5 +64,4 @@ def _exchange(process: subprocess.Popen[bytes], job: Job) -> Outcome:
         answer = from_child.read()
         if process.wait() == 0:
             return cast(Outcome, pickle.loads(answer))
-    logger.warning("Process %d, an analysis, ended with status %d", process.pid, process.returncode)
     raise AnalysisDiedError

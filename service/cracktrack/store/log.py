@@ -46,6 +46,7 @@ class SortedOut(NamedTuple):
     believed: list[str]  # as JSON, in order
     set_aside: int
     pending: int
+    has_restarted: bool  # so the estimate rests only on the later of those believed
 
 
 class _Held(NamedTuple):
@@ -59,7 +60,10 @@ _OF_ASSET = observations.c.asset == bindparam("serial")
 _ITS_STEP = and_(*(history.c[c.name] == c for c in (observations.c.asset, *_KEY)))
 _FLAG = case((history.c.reinstated_at.is_(None), history.c.flag))
 _JUDGED = (
-    select(observations.c.document, _FLAG).join(history, _ITS_STEP).where(_OF_ASSET).order_by(*_KEY)
+    select(observations.c.document, _FLAG, history.c.reinstated_at.is_not(None))
+    .join(history, _ITS_STEP)
+    .where(_OF_ASSET)
+    .order_by(*_KEY)
 )
 _INSERT = insert(observations)
 _WITH_IDENTITY = select(*observations.c["source", "identity", "document", "arrival"]).where(
@@ -128,14 +132,15 @@ def page(connection: Connection, serial: int, window: Window) -> list[Flagged]:
 def believed(connection: Connection, serial: int) -> list[Observation]:
     """The records that the latest snapshot includes and has not set aside, in order."""
     found = connection.execute(_JUDGED, {"serial": serial})
-    return [_load(document) for document, flag in found if flag is None]
+    return [_load(document) for document, flag, _ in found if flag is None]
 
 
 def sorted_out(connection: Connection, standing: Standing) -> SortedOut:
     """While a late record is replayed, more are pending here than for the estimate on show."""
     judged = connection.execute(_JUDGED, {"serial": standing.serial}).all()
-    documents = [document for document, flag in judged if flag is None]
-    return SortedOut(documents, len(judged) - len(documents), standing.received - len(judged))
+    documents = [document for document, flag, _ in judged if flag is None]
+    set_aside, pending = len(judged) - len(documents), standing.received - len(judged)
+    return SortedOut(documents, set_aside, pending, any(reinstated for *_, reinstated in judged))
 
 
 def _held(
