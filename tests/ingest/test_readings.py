@@ -137,6 +137,12 @@ def test_a_row_may_state_its_own_noise(gauged):
         read(gauged, "cycles,size_mm,noise_mm\n1,10,0\n")
 
 
+def test_sizes_are_refused_where_a_column_gives_another_unit(gauged):
+    assert len(read(gauged, "cycles,size_mm,unit\n1,10,mm\n").entries) == 1
+    with pytest.raises(FileError, match=r"line 2.*'in'"):
+        read(gauged, "cycles,size_mm,unit\n1,0.4,in\n")
+
+
 def test_a_frame_that_lost_every_gauge_still_counts(gauged):
     assert documents(read(gauged, "cycles,S01\n5,\n")) == [
         {"source": "fbg", "cycles": 5, "microstrain": {"S01": None}}

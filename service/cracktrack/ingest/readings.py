@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cracktrack.ingest.columns import SIZE_COLUMNS, find_columns
 from cracktrack.ingest.rows import RowReader, zoned_time
+from cracktrack.ingest.stray_units import check_units
 from cracktrack.ingest.table import FileError, Row, Table, read_table
 from cracktrack.tracking import AssetModel, InvalidInputError, Observation, parse_observation
 
@@ -34,6 +35,8 @@ def read_readings(model: AssetModel, path: Path, sources: Sequence[str] = ()) ->
 def readings_of(model: AssetModel, table: Table, sources: Sequence[str] = ()) -> Readings:
     columns = find_columns(table, model.gauges)
     _check_one_specimen(table)
+    if columns.size:
+        check_units(table)
     reader = RowReader(table, columns, model.definition, sources, _has_zoned_times(table))
     entries = [entry for row in table.rows for entry in _entries(model, reader, row)]
     if not entries:

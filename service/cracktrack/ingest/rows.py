@@ -52,7 +52,8 @@ class RowReader:
         if column == "size_mm" and self.columns.size:
             column = self.columns.size
         if column and self.table.has(column):
-            return self.table.error(row, fault.reason, column)
+            hint = "; leave it empty for the source's own" if column.startswith("noise_") else ""
+            return self.table.error(row, fault.reason + hint, column)
         return self.table.error(row, str(Fault(column, fault.reason)))
 
     @property

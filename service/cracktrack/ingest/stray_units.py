@@ -1,4 +1,4 @@
-"""Units that a table of histories gives outside its header, where they would go unheeded."""
+"""Units that a table of sizes gives outside its header, where they would go unheeded."""
 
 import re
 
