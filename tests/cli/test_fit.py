@@ -54,7 +54,7 @@ def test_least_squares_is_the_default_and_says_what_it_cannot_separate(cracktrac
     shown = cracktrack("fit", ASSET, FILE, "--settings", '{"monte_carlo_runs": 0}').stdout
     m = from_the_library(cheap("least_squares"))["parameters"]["m"]
     assert re.search(rf"m +{m['value']:.3f} +{m['standard_error']:.3f}", shown)
-    assert "cannot separate: m, ln_c" in shown
+    assert "cannot separate m and ln_c" in shown
     assert "Monte Carlo" not in shown
 
 

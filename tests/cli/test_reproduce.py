@@ -57,7 +57,9 @@ def test_text_stays_text(cracktrack, runs, tmp_path):
     assert runs == [False]
     assert "Odd [/x]" in outcome.stdout
     assert "[red]" in outcome.stdout
-    assert (tmp_path / "panel-odd.csv").read_text() == "name,a | b\n'=1+1,1234.5678\n[red],\n"
+    assert (tmp_path / "panel-odd.csv").read_text(
+        "utf-8"
+    ) == "\ufeffname,a | b\n'=1+1,1234.5678\n[red],\n"
     assert r"| name | a \| b |" in (tmp_path / "index.md").read_text()
 
 

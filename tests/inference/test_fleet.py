@@ -10,8 +10,9 @@ from cracktrack.inference.fleet.departure import Curve
 from cracktrack.inference.fleet.hierarchy import Digest, Hierarchy, Member
 from cracktrack.inference.fleet.mesh import Mesh, middles
 from cracktrack.inference.fleet.path import Course
-from cracktrack.inference.fleet.specimen import LoadSteps, Specimen, rounding_sd_mm, spikes
+from cracktrack.inference.fleet.specimen import LoadSteps, Specimen, rounding_sd_mm
 from cracktrack.inference.fleet.stations import stations
+from cracktrack.inference.spikes import spikes
 
 MESH = Mesh(np.linspace(np.log(9), np.log(40), 21))
 CYCLES = np.linspace(0, 9000, 10)

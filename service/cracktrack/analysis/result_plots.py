@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cracktrack.analysis.fits import results as fits
+from cracktrack.analysis.fits.optimum import best_fit
+from cracktrack.analysis.fits.priors import Priors, value_span
 from cracktrack.analysis.fits.problem import Problem, trials_about
 from cracktrack.analysis.fusion import Fusion
 from cracktrack.analysis.methods import AnalysisResult
@@ -16,6 +18,7 @@ from cracktrack.analysis.series import SizeSeries, size_series
 from cracktrack.tracking import AssetModel, Observation
 
 _MASS = 0.9
+_FARTHEST_LIVES = 4.0  # an end of life that lies further on would squeeze the readings
 _INCHES = (9.5, 4.2)
 
 
@@ -34,6 +37,9 @@ def _fit(problem: Problem, result: fits.FitResult, figure: Figure) -> None:
     now = result.size_mm
     reach = [[now.p50 - now.p05], [now.p95 - now.p50]]
     sizes.errorbar(result.cycles, now.p50, reach, fmt="D", ms=4, color=BLUE, label="a now, 90%")
+    _end_of_life(sizes, result)
+    for at, cycles in enumerate(problem.spike_cycles):  # their values would dwarf the rest
+        sizes.axvline(cycles, color=ORANGE, lw=0.8, ls=":", label=None if at else "Set aside")
     match result:
         case fits.LeastSquaresResult():
             _curve_and_residuals(sizes, detail, problem, result)
@@ -47,10 +53,22 @@ def _fit(problem: Problem, result: fits.FitResult, figure: Figure) -> None:
         case fits.IncrementBayesResult() | fits.FilteredBayesResult():
             cycles, size_mm = np.transpose([(i.cycles, i.size_mm) for i in result.inspections])
             sizes.plot(cycles, size_mm, "o", ms=6, mfc="none", color=ORANGE, label="Inspections")
-            _outline(detail, result.growth, BLUE, "Posterior")
+            _outline(detail, result.growth, problem.priors, BLUE, "Posterior")
     if not isinstance(result, fits.LeastSquaresResult):
-        detail.set(xlabel="m", ylabel=f"ln C ({result.units})")
-    legend_below(figure, 5)
+        fitted_mm = best_fit(problem, problem.priors.uncertain).size_mm
+        sizes.plot(problem.series.cycles, fitted_mm, color=BLUE, lw=1, label="Least-squares a")
+        if "m" in problem.priors.uncertain and "ln_c" in problem.priors.uncertain:
+            detail.set(xlabel="m", ylabel=f"ln C ({result.units})")
+        else:
+            detail.set_ylabel("m" if "m" in problem.priors.uncertain else f"ln C ({result.units})")
+    legend_below(figure, 4)
+
+
+def _end_of_life(axes: Axes, result: fits.FitResult) -> None:
+    rul = result.rul_cycles
+    if rul.p95 < _FARTHEST_LIVES * result.cycles:
+        ends = result.cycles + rul.p05, result.cycles + rul.p95
+        axes.axvspan(*ends, color=GUIDE, alpha=0.2, lw=0, label="End of life, 90%")
 
 
 def _readings(axes: Axes, series: SizeSeries) -> None:
@@ -94,7 +112,9 @@ def _region(
     axes.use_sticky_edges = False
 
 
-def _outline(axes: Axes, growth: fits.GrowthPosterior, color: str, name: str) -> None:
+def _outline(
+    axes: Axes, growth: fits.GrowthPosterior, priors: Priors, color: str, name: str
+) -> None:
     """With no grid at hand, the region of a normal distribution with the same moments."""
     if not (growth.m.sd and growth.ln_c.sd):
         _intervals(axes, growth, color, name)
@@ -104,13 +124,17 @@ def _outline(axes: Axes, growth: fits.GrowthPosterior, color: str, name: str) ->
     ln_c = growth.ln_c.mean + radius * growth.ln_c.sd * np.cos(
         angle + np.arccos(growth.correlation)
     )
+    m = np.clip(m, *value_span(priors.marginals["m"]))
+    ln_c = np.clip(ln_c, *value_span(priors.marginals["ln_c"]))
     axes.fill(m, ln_c, color=color, alpha=0.55, lw=0, label=f"{name} as a normal, {_MASS:.0%}")
 
 
 def _intervals(axes: Axes, growth: fits.GrowthPosterior, color: str, name: str) -> None:
-    m, ln_c = growth.m, growth.ln_c
-    across, up = ([[each.p50 - each.p05], [each.p95 - each.p50]] for each in (m, ln_c))
-    axes.errorbar(m.p50, ln_c.p50, up, across, "o", color=color, label=f"{name}, 90% of each")
+    """Of the one parameter that is not known."""
+    value = growth.m if growth.m.sd else growth.ln_c
+    reach = [[value.p50 - value.p05], [value.p95 - value.p50]]
+    axes.errorbar([name], value.p50, reach, fmt="o", color=color, label=f"{name}, {_MASS:.0%}")
+    axes.margins(x=0.3)
 
 
 def _fusion(series: SizeSeries, result: Fusion, figure: Figure) -> None:

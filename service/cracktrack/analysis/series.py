@@ -10,7 +10,7 @@ from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, Observation, SizeReading
+from cracktrack.tracking.observations import LoadChange, Observation, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import check_fit
 from cracktrack.tracking.state import Clock
 from cracktrack.tracking.stepping import advanced
@@ -32,6 +32,7 @@ class SizeSeries:
     load_clocks: Sequence[Clock]  # at the start, and wherever the load became another
     now: Clock  # at the last record of any kind, from which RUL counts
     left_out: int  # records that the filter would not use either: misfits, and absurd loads
+    later_readings: int  # from other sources, after the last of this one's
 
     def __len__(self) -> int:
         return len(self.cycles)
@@ -56,14 +57,16 @@ def size_series(
 ) -> SizeSeries:
     """From records in any order. `source` may be None where the asset has one size source."""
     chosen = _size_source(model, source)
-    records = sorted(
-        (record for record in observations if _is_usable(model, record)), key=lambda each: each.key
-    )
+    usable = [record for record in observations if _is_usable(model, record)]
+    records = _without_repeats(usable)
     readings = [
         each for each in records if isinstance(each, SizeReading) and each.source == chosen.name
     ]
     if not readings:
-        raise InvalidInputError.at("observations", f"there are no readings from {chosen.name!r}")
+        reason = f"there are no readings from {chosen.name!r}"
+        if any(isinstance(each, StrainFrame) for each in records):
+            reason += ", and strain frames are not fitted"
+        raise InvalidInputError.at("observations", reason)
     if len(readings) > MOST_READINGS:
         reason = f"at most {MOST_READINGS:,} readings can be taken at once, got {len(readings):,}"
         raise InvalidInputError.at("observations", reason)
@@ -78,8 +81,21 @@ def size_series(
         noise_mm=np.array([each.noise_mm for each in readings], dtype=float),
         load_clocks=clocks,
         now=advanced(model, clocks[-1], records[-1]),
-        left_out=len(observations) - len(records),
+        left_out=len(observations) - len(usable),
+        later_readings=sum(
+            each.cycles > cycles[-1] for each in records if not isinstance(each, LoadChange)
+        ),
     )
+
+
+def _without_repeats(records: Sequence[Observation]) -> list[Observation]:
+    """In the order of their keys. As in the service, a record that is sent again counts once."""
+    ordered = sorted(records, key=lambda each: each.key)
+    return [
+        record
+        for before, record in zip((None, *ordered), ordered, strict=False)
+        if not (before and before.key == record.key and record.repeats(before))
+    ]
 
 
 def _size_source(model: AssetModel, name: str | None) -> SizeSource:

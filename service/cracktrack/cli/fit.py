@@ -64,7 +64,11 @@ def fit(
     ] = None,
     sources: Annotated[
         list[str] | None,
-        setting("--source", "Whose readings to fit, where the asset has several size sources."),
+        setting(
+            "--source",
+            "Whose readings to fit, where the asset has several size sources.",
+            metavar="NAME",
+        ),
     ] = None,
     fleet: FleetFile = None,
     name: Name = None,

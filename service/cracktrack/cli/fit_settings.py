@@ -67,8 +67,9 @@ def _blame_flag(given: Mapping[str, object], fault: Fault) -> None:
         if fault.field.partition(".")[0] != _FIELDS[flag]:
             continue
         if isinstance(value, Path):
-            column = fault.field.split(".")[1:2]
-            raise CommandError(": ".join([str(value), *column, fault.reason]))
+            place = fault.field.split(".")[1:]
+            place[1:] = [f"sample {int(index) + 1}" for index in place[1:]]
+            raise CommandError(": ".join([str(value), *place, fault.reason]))
         raise typer.BadParameter(f"{fault.reason}.", param_hint=f"'{flag}'")
 
 

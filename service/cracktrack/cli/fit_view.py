@@ -50,8 +50,6 @@ def _fit(result: fits.FitResult) -> Iterator[Table | str]:
             if len(result.parameters) > 1:
                 yield _correlations(result.correlation)
             yield f"Noise, from the residuals: {result.noise_mm:.3g} mm"
-            if result.inseparable:
-                yield f"The readings cannot separate: {', '.join(result.inseparable)}"
         case fits.StagedBayesResult():
             stages = {"First": result.first.growth, "Second": result.second.growth}
             title = f"Posteriors ({units}), split at {result.split_cycles:,.15g} cycles"
@@ -83,8 +81,9 @@ def _posteriors(title: str, stages: Mapping[str, fits.GrowthPosterior]) -> Table
     rows: list[list[Cell]] = []
     for stage, growth in stages.items():
         prefix = f"{stage}: " if stage else ""
-        rows.append([f"{prefix}m", *_cells(growth.m), growth.m.sd, f"{growth.correlation:z.4f}"])
-        rows.append([f"{prefix}ln C", *_cells(growth.ln_c), growth.ln_c.sd, None])
+        correlation = f"{growth.correlation:z.4f}" if growth.m.sd and growth.ln_c.sd else None
+        for name, each, last in (("m", growth.m, correlation), ("ln C", growth.ln_c, None)):
+            rows.append([prefix + name, *_cells(each), each.sd or "known", last])
     return Table("posterior", title, ("", *_SPREAD, "sd", "correlation"), rows)
 
 

@@ -14,7 +14,7 @@ def reproduce(
     out: Annotated[Path, setting("--out", "Write tables and plots here.", metavar="DIR")],
     studies: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[STUDY]...", help=f"Of {', '.join(STUDIES)}. By default, all."),
+        typer.Argument(metavar="STUDY", help=f"Of {', '.join(STUDIES)}. By default, all."),
     ] = None,
     quick: Annotated[
         bool, setting("--quick", "Take few samples: enough to see it work, but not to quote.")

@@ -49,7 +49,8 @@ def _rendering(names: Sequence[str], quick: bool, jobs: int) -> Iterator[Iterato
 def _write(rendered: Rendered, index: Sequence[str], folder: Path) -> None:
     with writing(folder):
         for table in rendered.study.tables:
-            write_csv(folder / rendered.file_name(table), [table.columns, *table.rows])
+            # With a byte-order mark, or Excel would garble the Greek letters.
+            write_csv(folder / rendered.file_name(table), [table.columns, *table.rows], "utf-8-sig")
         for picture in rendered.pictures:
             (folder / rendered.file_name(picture)).write_bytes(picture.png)
         (folder / _INDEX).write_text("\n\n".join(index) + "\n", "utf-8")

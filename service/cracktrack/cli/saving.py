@@ -41,8 +41,8 @@ def check_output(path: Path, inputs: Iterable[Path], flag: str = "--out") -> Non
         TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()  # only trying tells
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
-    with writing(path), path.open("w", encoding="utf-8", newline="") as file:
+def write_csv(path: Path, rows: Iterable[Iterable[object]], encoding: str = "utf-8") -> None:
+    with writing(path), path.open("w", encoding=encoding, newline="") as file:
         csv.writer(file).writerows(
             (escaped(cell) if isinstance(cell, str) else cell for cell in row) for row in rows
         )

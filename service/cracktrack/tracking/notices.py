@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cracktrack.inference.identifiability import bias_tie, growth_tie
+from cracktrack.inference.prior import STRESS_FACTOR
 from cracktrack.inference.prognosis import Prognosis
 from cracktrack.inference.sources import SizeSource
 from cracktrack.tracking.fleet_prior import FleetPrior
@@ -116,10 +117,11 @@ def _about_ties(
 ) -> Iterator[tuple[str, str]]:
     # A fleet's prior is measured, and has a warning of its own for where it ends.
     if not model.fleet_prior and (correlation := growth_tie(state.belief)):
+        given = " at one stress factor" if STRESS_FACTOR in model.crack.prior.rows else ""
         yield (
             "growth_not_identified",
-            f"The readings fix m and ln C only together (correlation {correlation:.3f}), so each "
-            "alone rests on the prior. RUL allows for that, but use neither value without the "
+            f"The readings fix m and ln C only together (correlation {correlation:.3f}{given}), so "
+            "each alone rests on the prior. RUL allows for that, but use neither value without the "
             "other. More growth, or growth at a second load, separates them.",
         )
     for name in sorted(state.support.misfit):  # those that have been read

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cracktrack.inference.fleet.specimen import LoadSteps, Specimen, shrinks, spikes
+from cracktrack.inference.fleet.specimen import LoadSteps, Specimen
 from cracktrack.inference.prior import SIZE, X, Y
+from cracktrack.inference.spikes import shrinks, spikes
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.absurdity import is_absurd_load

@@ -33,7 +33,7 @@ LOG = log_of(CYCLES, noisy_mm())
         (log_of([500] * 5, [10, 11, 12, 13, 14]), "too few readings"),
         (log_of(CYCLES, np.full(21, 10.0)), "did not grow"),
         (log_of(CYCLES, noisy_mm(0 * CYCLES, seed=4)), "did not grow"),
-        (log_of(CYCLES, noisy_mm()[::-1]), "did not grow"),
+        (log_of(CYCLES, noisy_mm()[::-1]), "readings fall by far more"),
         (log_of(CYCLES, noisy_mm() / 25.4), "Check their unit"),
         (log_of(CYCLES, noisy_mm() * 1000), "Check their unit"),
     ],
@@ -88,6 +88,52 @@ def test_wild_readings_and_loads_are_set_aside():
     )
     assert result.growth == clean.growth
     assert codes(result) - codes(clean) == {"implausible_reading", "unusable_reading"}
+
+
+@every_method
+@pytest.mark.parametrize("unit_mm", [10, 25.4])
+def test_a_generous_noise_does_not_excuse_another_unit(method, unit_mm):
+    document = asset({"noise_mm": uniform(0.1, 2)}, initial={"size_mm": uniform(5, 15)})
+    with pytest.raises(InvalidInputError, match="Check their unit"):
+        fit(method, document, log_of(CYCLES, noisy_mm() / unit_mm))
+
+
+@pytest.mark.parametrize("typos", [[19], [1], [8, 9]], ids=["last but one", "second", "a pair"])
+def test_typos_near_an_end_or_side_by_side_are_set_aside(typos):
+    sizes_mm = noisy_mm()
+    sizes_mm[typos] = 0.1 if typos == [1] else 229
+    clean = [each for at, each in enumerate(LOG) if at not in typos]
+    result = fit(fits.least_squares, asset(), log_of(CYCLES, sizes_mm))
+    assert result.rul_cycles == fit(fits.least_squares, asset(), clean).rul_cycles
+    assert "implausible_reading" in codes(result)
+
+
+def test_an_outlier_that_a_generous_noise_would_excuse_is_named():
+    sizes_mm = noisy_mm(sd_mm=0.3) + 8 * (CYCLES == 1000)
+    document = asset({"noise_mm": uniform(0.1, 2)})
+    assert "outlying_reading" in codes(fit(fits.grid_bayes, document, log_of(CYCLES, sizes_mm)))
+
+
+def test_a_record_given_twice_counts_once():
+    assert fit(fits.grid_bayes, asset(), LOG * 2) == fit(fits.grid_bayes, asset(), LOG)
+
+
+def test_later_readings_from_another_source_are_named():
+    document = asset()
+    document["sources"]["camera"] = document["sources"]["visual"]
+    log = [*LOG[:11], LOG[-1].model_copy(update={"source": "camera"})]
+    result = fit(fits.least_squares, document, log, source="visual")
+    assert (result.cycles, "later_readings_unused" in codes(result)) == (2000, True)
+
+
+def test_stages_that_follow_no_one_law():
+    document = asset({"noise_mm": 0.05})
+    faster = np.where(CYCLES > 1000, 1000 + 1.25 * (CYCLES - 1000), CYCLES)
+    steady, changed = (
+        fit(fits.staged_bayes, document, log_of(CYCLES, noisy_mm(at, 0.05)), split_cycles=1000)
+        for at in (CYCLES, faster)
+    )
+    assert "stages_disagree" in codes(changed) - codes(steady)
 
 
 def test_a_last_reading_that_is_far_too_large_is_kept_and_named():

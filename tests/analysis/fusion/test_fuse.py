@@ -48,6 +48,11 @@ def test_where_the_counter_starts_changes_nothing():
     assert shifted.after.rul_cycles.p05 == pytest.approx(fused().after.rul_cycles.p05, rel=1e-4)
 
 
+def test_a_line_that_shows_no_growth_is_refused():
+    with pytest.raises(InvalidInputError, match="shows no growth"):
+        fused(asset({"bias_mm": 500}), ROWS)
+
+
 def test_the_seed_alone_fixes_the_result():
     fusion = fused()
     assert fusion == fused(rows=ROWS[::-1]) != fused(seed=1)
@@ -59,7 +64,7 @@ def test_the_seed_alone_fixes_the_result():
     [
         ("too_few_points", asset(), ROWS[:1], {}),
         ("no_growth", asset(), size_rows(CYCLES, [10] * 30), {}),
-        ("estimates_near_zero", asset({"bias_mm": 500}), ROWS, {}),
+        ("estimates_near_zero", asset(), [ROWS[0] | {"size_mm": 0.5}, *ROWS[1:]], {}),
         ("line_misses_simulations", asset(growth={"ln_c": -17.6, "m": 2}), ROWS, {}),
         ("line_misses_evidence", asset(), [*ROWS, {"cycles": 1e12, "size_mm": 1e300}], {}),
         ("load_changes", asset(future_load={"max_stress_mpa": 60}), ROWS, {}),

@@ -26,7 +26,7 @@ def laplace_draws(optimum: Optimum, rng: np.random.Generator) -> Draws:
     def last_size_mm(trials: Trials) -> Floats:
         return problem.size_mm(trials, last)
 
-    mode = minimize(problem, deviates, optimum.values, free, most_steps=100)
+    mode = minimize(problem, deviates, optimum.values, free, most_steps=100).values
     of_readings, of_priors = np.vsplit(derivatives(deviates, mode, free), [len(problem.series)])
     errors = _errors(of_readings, of_priors, optimum.degrees_of_freedom, rng)
     drawn = trials_about(mode, free, np.array([[mode[name]] for name in free]) + errors)

@@ -55,7 +55,7 @@ class Linearization:
         """
         alone = np.square(self.strengths_mm) @ np.square(self.directions)
         entangled = np.diag(self._inverse) * alone > _ENTANGLED**2
-        lost = np.flatnonzero(entangled & (self.standard_errors > _LOOSE * self.prior_sd))
+        lost = np.flatnonzero(entangled & (self.standard_errors > self._loose_from))
         partners = (np.abs(self.correlation) - 2 * np.eye(len(alone)))[lost].argmax(axis=1)
         return [self.optimum.free[at] for at in np.union1d(lost, partners)]
 
@@ -68,6 +68,14 @@ class Linearization:
             for name, margin in zip(optimum.free, margins, strict=True)
             if at_edge(marginals[name], np.array(optimum.values[name]), margin)
         ]
+
+    @property
+    def _loose_from(self) -> Floats:
+        """A length that is known to within a reading's noise is not loose, whatever its prior."""
+        optimum = self.optimum
+        noise_mm = optimum.noise_mm / optimum.problem.series.multiple
+        least = [noise_mm * name.endswith("_mm") for name in optimum.free]
+        return np.asarray(np.maximum(_LOOSE * self.prior_sd, least))
 
     @property
     def _inverse(self) -> Floats:

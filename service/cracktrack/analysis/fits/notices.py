@@ -19,6 +19,7 @@ _NEIGHBOR_SDS = 2.6  # looser, as a short series cannot reach much more
 _BLOCKS = 10
 _ROUNDING = 0.01  # residuals under this share of the stated noise show only the arithmetic
 _OUTLYING_SDS = 6.0
+_SHOWS_ITS_NOISE = 10  # degrees of freedom
 
 
 def common_notices(optimum: Optimum) -> list[Notice]:
@@ -56,6 +57,12 @@ def _naming(code: str, message: str, names: Iterable[Parameter]) -> list[Notice]
 def _about_residuals(optimum: Optimum) -> Iterator[tuple[str, str]]:
     residuals, freedom = optimum.residuals_mm, optimum.degrees_of_freedom
     level_mm, shown_mm = optimum.problem.noise.level_mm, optimum.noise_mm
+    if not optimum.has_converged:
+        yield (
+            "not_converged",
+            "The search for the best fit ran out of steps, so the result may be wrong. A reading "
+            "whose noise is far below the others' can cause that.",
+        )
     if freedom < 1 or shown_mm < _ROUNDING * level_mm.quantile(0.05):
         return
     if _drifts(residuals, len(optimum.free)):
@@ -71,7 +78,8 @@ def _about_residuals(optimum: Optimum) -> Iterator[tuple[str, str]]:
             "stated noise allows, so the intervals may be too narrow.",
         )
     worst = np.abs(residuals).argmax()
-    typical_mm = max(1.5 * float(np.median(np.abs(residuals))), level_mm.quantile(0.95))
+    least_mm = level_mm.quantile(0.05 if freedom >= _SHOWS_ITS_NOISE else 0.95)
+    typical_mm = max(1.5 * float(np.median(np.abs(residuals))), least_mm)
     if abs(residuals[worst]) > _OUTLYING_SDS * typical_mm:
         yield (
             "outlying_reading",
@@ -107,6 +115,12 @@ def _about_records(problem: Problem) -> Iterator[tuple[str, str]]:
             "unusable_reading",
             "Records left out, as they do not fit the asset's definition or state a load out of "
             f"all proportion to it: {series.left_out}.",
+        )
+    if series.later_readings:
+        yield (
+            "later_readings_unused",
+            f"The last size fitted is at {series.cycles[-1]:.15g} cycles, and growth since then is "
+            f"forecast. Later readings from other sources, not used: {series.later_readings}.",
         )
     if not isinstance(problem.noise.level_mm, Known) and not np.isnan(series.noise_mm).all():
         yield (

@@ -11,6 +11,7 @@ from scipy import optimize
 from cracktrack.analysis.fits.priors import value_span
 from cracktrack.analysis.fits.problem import Problem, Trials, Values, trials_about
 from cracktrack.analysis.fits.settings import Parameter
+from cracktrack.inference.sources import long_run_gain
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.validation import InvalidInputError
 
@@ -20,6 +21,7 @@ Response = Callable[[Trials], Floats]
 _STEP = 1e-6  # of a central difference; all four parameters have scales near 1
 _SCAN_POINTS, _SCAN_READINGS = 100, 50
 _FAR_SDS, _FAR_SHARE = 6.0, 0.2  # a typical residual beyond both is no matter of noise or scatter
+_FAR_MEAN_ERRORS = 4.0  # standard errors, for the mean residual
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Optimum:
     problem: Problem
     free: tuple[Parameter, ...]
     values: Values  # of all four parameters
+    has_converged: bool
 
     @cached_property
     def residuals_mm(self) -> Floats:
@@ -51,15 +54,14 @@ class Optimum:
 
 def best_fit(problem: Problem, free: Sequence[Parameter]) -> Optimum:
     """The other parameters stay at their priors' medians."""
-    values = minimize(problem, problem.residuals_mm, _start(problem, free), free, most_steps=300)
-    optimum = Optimum(problem, tuple(free), values)
+    optimum = minimize(problem, problem.residuals_mm, _start(problem, free), free, most_steps=300)
     _refuse_far_readings(optimum)
     return optimum
 
 
 def minimize(
     problem: Problem, residuals: Response, start: Values, free: Sequence[Parameter], most_steps: int
-) -> Values:
+) -> Optimum:
     """The sum of squares, within the priors' bounds."""
 
     def values_at(vector: Floats) -> Values:
@@ -83,7 +85,7 @@ def minimize(
         gtol=1e-15,  # only for a flat misfit, as this test depends on the residuals' unit
         max_nfev=most_steps,
     )
-    return values_at(solution.x)
+    return Optimum(problem, tuple(free), values_at(solution.x), solution.success)
 
 
 def derivatives(response: Response, values: Values, free: Sequence[Parameter]) -> Floats:
@@ -115,10 +117,12 @@ def _start(problem: Problem, free: Sequence[Parameter]) -> Values:
 def _refuse_far_readings(optimum: Optimum) -> None:
     series, noise = optimum.problem.series, optimum.problem.noise
     fitted_mm = series.multiple * optimum.size_mm + optimum.values["bias_mm"]
-    allowed_mm = np.maximum(
-        _FAR_SDS * noise.largest_mm * noise.relative_sd, _FAR_SHARE * series.reading_mm
-    )
-    if np.mean(np.abs(series.reading_mm - fitted_mm) > allowed_mm) > 0.5:
+    misses_mm, noise_mm = series.reading_mm - fitted_mm, noise.largest_mm * noise.relative_sd
+    allowed_mm = np.maximum(_FAR_SDS * noise_mm, _FAR_SHARE * series.reading_mm)
+    # A generous noise excuses each miss, but not all of them on one side.
+    error_mm = np.linalg.norm(noise_mm) / len(series) * long_run_gain(noise.correlation)
+    allowed_mean_mm = max(_FAR_MEAN_ERRORS * error_mm, _FAR_SHARE * series.reading_mm.mean())
+    if np.mean(np.abs(misses_mm) > allowed_mm) > 0.5 or abs(misses_mm.mean()) > allowed_mean_mm:
         reason = (
             "no crack that the asset allows comes near the readings: they run from "
             f"{series.reading_mm[0]:.3g} to {series.reading_mm[-1]:.3g} mm, and the best fit from "

@@ -10,7 +10,7 @@ import numpy as np
 from cracktrack.analysis.fits.law import Law
 from cracktrack.analysis.fits.noise import Noise
 from cracktrack.analysis.fits.priors import Priors
-from cracktrack.analysis.fits.screening import refuse_no_growth, refuse_too_few, spikes
+from cracktrack.analysis.fits.screening import refuse_no_growth, refuse_too_few, wild_readings
 from cracktrack.analysis.fits.settings import Parameter
 from cracktrack.analysis.series import SizeSeries, size_series
 from cracktrack.physics.arrays import Floats, Indices
@@ -34,7 +34,7 @@ class Problem:
     def of(cls, model: AssetModel, observations: Sequence[Observation], source: str | None) -> Self:
         """Raise `InvalidInputError` unless the readings show a crack that grows."""
         series = size_series(model, observations, source)
-        wild = spikes(series, Noise.of(model, series))
+        wild = wild_readings(series, Noise.of(model, series))
         kept = series.take(np.flatnonzero(~wild))
         refuse_too_few(kept)
         refuse_no_growth(kept, Noise.of(model, kept))

@@ -91,7 +91,7 @@ def _refits(optimum: Optimum, runs: int, rng: np.random.Generator) -> list[list[
             optimum.values,
             optimum.free,
             _REFIT_STEPS,
-        )
+        ).values
         return [values[name] for name in optimum.free]
 
     return [refit(each) for each in rng.normal(0, optimum.noise_mm, (runs, *digest.best_mm.shape))]

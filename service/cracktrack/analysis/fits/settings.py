@@ -8,11 +8,14 @@ from cracktrack.tracking.validation import MAX_CYCLES, Cycles, Document, Name, N
 
 Parameter = Literal["m", "ln_c", "initial_size_mm", "bias_mm"]
 
-_Parameters = Annotated[
-    tuple[Parameter, ...],
-    Field(min_length=1),
-    AfterValidator(lambda names: tuple(dict.fromkeys(names))),
-]
+
+def _each_once(names: tuple[Parameter, ...]) -> tuple[Parameter, ...]:
+    if not names:
+        raise ValueError("name at least one, or leave this out to fit all that are uncertain")
+    return tuple(dict.fromkeys(names))
+
+
+_Parameters = Annotated[tuple[Parameter, ...], AfterValidator(_each_once)]
 _GridPoints = Annotated[
     int, Field(strict=True, ge=20, le=150, description="Along m, and along ln C at each m.")
 ]

@@ -3,22 +3,30 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import chdtrc
 
 from cracktrack.analysis.fits.grid import grid_result, size_posterior
 from cracktrack.analysis.fits.optimum import Optimum, best_fit
 from cracktrack.analysis.fits.posterior import refuse_known_law
 from cracktrack.analysis.fits.problem import Problem
-from cracktrack.analysis.fits.results import Stage, StagedBayesResult
+from cracktrack.analysis.fits.results import GrowthPosterior, Stage, StagedBayesResult
 from cracktrack.analysis.fits.screening import refuse_too_few
 from cracktrack.analysis.fits.settings import StagedBayesSettings
 from cracktrack.analysis.series import SizeSeries
 from cracktrack.physics.arrays import Floats, Indices, Mask
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Observation
+from cracktrack.tracking.results import Notice
 from cracktrack.tracking.validation import InvalidInputError
 
 _DEFAULTS = StagedBayesSettings()
 _FEWEST = 2  # cycle counts in a stage
+_RARE = 1e-3
+_DISAGREE = Notice(
+    code="stages_disagree",
+    message="No one law fits both stages, so the posterior from both means little. The crack "
+    "departs from the law, or a load or the structure is not as stated.",
+)
 
 
 def staged_bayes(
@@ -36,14 +44,27 @@ def staged_bayes(
     refuse_too_few(problem.series, 2 * _FEWEST, "a fit in two stages")
     optimum = best_fit(problem, problem.priors.uncertain)
     split = _default_split(optimum) if settings.split_cycles is None else settings.split_cycles
-    first, second = _halves(problem.series, split)
+    first, second = (
+        _stage(optimum, half, settings.grid_points) for half in _halves(problem.series, split)
+    )
     both = grid_result(optimum, settings.grid_points, settings.seed)
     return StagedBayesResult(
-        **both.model_dump(exclude={"method"}),
+        **both.model_dump(exclude={"method", "warnings"}),
+        warnings=both.warnings + [_DISAGREE] * _disagree(first.growth, second.growth),
         split_cycles=split,
-        first=_stage(optimum, first, settings.grid_points),
-        second=_stage(optimum, second, settings.grid_points),
+        first=first,
+        second=second,
     )
+
+
+def _disagree(*stages: GrowthPosterior) -> bool:
+    """By the distance between their means. The prior that they share only brings those closer."""
+    sds = np.array([(each.m.sd, each.ln_c.sd) for each in stages])
+    correlations = [[[1, each.correlation], [each.correlation, 1]] for each in stages]
+    covariance = np.einsum("si,sij,sj->ij", sds, correlations, sds)
+    (gap,) = np.diff([(each.m.mean, each.ln_c.mean) for each in stages], axis=0)
+    distance = gap @ np.linalg.pinv(covariance, hermitian=True) @ gap
+    return bool(chdtrc(max(np.count_nonzero(sds[0]), 1), distance) < _RARE)
 
 
 def _default_split(optimum: Optimum) -> float:

@@ -19,6 +19,7 @@ from cracktrack.analysis.series import size_series
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Observation
+from cracktrack.tracking.results import Summary
 from cracktrack.tracking.validation import InvalidInputError
 
 _DEFAULTS = FusionSettings()
@@ -56,6 +57,7 @@ def fuse(
         hierarchy, cracks.ahead.failure_size_mm, origin, cracks.now_cycles, cracks.horizon_cycles
     )
     before, after = reporter.stages(fits, sampling)
+    _refuse_a_rising_line(after.parameters.slope_per_mm_cycle)
     fusion = Fusion(
         source=series.source,
         readings=len(series),
@@ -80,6 +82,16 @@ def _samples(cracks: SimulatedCracks, settings: FusionSettings) -> Samples:
         reason = "the simulated cracks do not grow, so there is no falling line in 1/a to fit"
         raise InvalidInputError.at("simulations" if given else "growth", reason)
     return samples
+
+
+def _refuse_a_rising_line(slope: Summary) -> None:
+    if slope.p50 >= 0:
+        reason = (
+            "the line that fits them and the estimates shows no growth. The simulated cracks "
+            "differ by more than they grow, or the estimates fall; narrow initial.size_mm, or "
+            "give simulations that span the estimates' cycles"
+        )
+        raise InvalidInputError.at("simulations", reason)
 
 
 def _refuse_too_much_work(paths: int, points: int) -> None:

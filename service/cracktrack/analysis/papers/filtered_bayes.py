@@ -129,5 +129,8 @@ def _draw(checkpoints: Sequence[int], p05: Percentiles, figure: Figure) -> None:
                 cycles + aside, mean, bars, fmt=".-", lw=1.2, color=_COLORS[method], label=method
             )
     in_cycles.set(xlabel="cycles", ylabel="mean 5th percentile (cycles)")
-    in_shares.set(xlabel="cycles", ylabel="5th percentile / true RUL (mean ± sd)")
+    in_shares.set(
+        xlabel="cycles (methods set apart for legibility)",
+        ylabel="5th percentile / true RUL (mean ± sd)",
+    )
     report.legend_below(figure, most_columns=3)

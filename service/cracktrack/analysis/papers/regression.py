@@ -141,7 +141,7 @@ def _draw_errors(checkpoints: Sequence[int], errors: Sequence[_Errors], figure: 
 
 def _draw_methods(checkpoints: Sequence[int], sds: Floats, figure: Figure) -> None:
     (axes,) = report.panels(figure)
-    looks = (("-", report.BLUE), ("o", report.GREEN), ("--", report.BLUE), ("s-", report.ORANGE))
+    looks = (("+-", report.BLUE), ("o", report.GREEN), ("x--", report.BLUE), ("s-", report.ORANGE))
     for label, (style, color), sd in zip(_METHODS, looks, sds.T, strict=True):
         axes.semilogy(checkpoints, sd, style, color=color, label=label)
     axes.set(xlabel="cycles", ylabel="sd of m")
