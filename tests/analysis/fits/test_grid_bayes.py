@@ -108,3 +108,43 @@ def test_with_one_load_the_split_is_in_the_middle_of_the_growth():
     result = fit(staged_bayes, asset(), log_of(CYCLES, size_after_mm(CYCLES)))
     middle = cycles_between(10, np.sqrt(10 * size_after_mm(2000)))
     assert result.split_cycles == round(middle, -2)
+
+
+def test_a_small_flaw_long_before_the_readings_does_not_collapse_the_grid():
+    """The reference grid is in the size at the first reading, and along the ridge."""
+    cycles, before = np.linspace(0, 1500, 30), cycles_between(0.05, 10)
+    sizes_mm = noisy_mm(cycles, 0.1)
+    m, off_ridge, first_mm = np.ix_(
+        np.linspace(3.3, 4.3, 101), np.linspace(-0.05, 0.05, 81), np.linspace(9.8, 10.2, 31)
+    )
+    ln_c = TRUE_LN_C - (m - 3.8) * np.log(78.6 * np.sqrt(np.pi * 0.0135)) + off_ridge
+    flaw_mm = size_after_mm(-before, first_mm, ln_c, m)
+    log = -0.5 * (np.log(flaw_mm / 0.05) / 0.7) ** 2 + m / 2 * np.log(flaw_mm / first_mm)
+    log = log - np.log(flaw_mm) - np.where((ln_c > -23.7) & (ln_c < -21.4), 0, np.inf)
+    for at, size_mm in zip(cycles, sizes_mm, strict=True):
+        log = log - 0.5 * ((size_mm - size_after_mm(at, first_mm, ln_c, m)) / 0.1) ** 2
+
+    document = asset(
+        {"noise_mm": 0.1},
+        growth={"ln_c": uniform(-23.7, -21.4)},
+        initial={"size_mm": {"dist": "lognormal", "median": 0.05, "log_sd": 0.7}},
+    )
+    result = fit(grid_bayes, document, log_of(before + cycles, sizes_mm))
+    assert_same_moments(result.growth.m, m, log)
+
+
+def test_what_growth_says_of_the_stress_factor_reaches_the_toughness():
+    cycles = np.linspace(0, 500, 20)
+    sizes_mm = size_after_mm(cycles, stress_mpa=1.3 * 78.6) + noisy_mm(0 * cycles, 0.2) - 10
+    ln_factor, ln_c = np.ix_(np.linspace(0, 0.5, 501), TRUE_LN_C + np.linspace(-0.5, 0.5, 401))
+    stress_mpa = 78.6 * np.exp(ln_factor)
+    log = -0.5 * (ln_factor / 0.15) ** 2 - 0.5 * ((ln_c - TRUE_LN_C) / 0.1) ** 2
+    for at, size_mm in zip(cycles, sizes_mm, strict=True):
+        now_mm = size_after_mm(at, 10, ln_c, stress_mpa=stress_mpa)
+        log = log - 0.5 * ((size_mm - now_mm) / 0.2) ** 2
+    rul = cycles_between(now_mm, CRITICAL_MM * np.exp(-2 * ln_factor), ln_c, stress_mpa=stress_mpa)
+
+    document = asset({"noise_mm": 0.2}, growth={"m": 3.8, "ln_c": normal(TRUE_LN_C, 0.1)})
+    document["stress_factor"] = {"dist": "lognormal", "median": 1, "log_sd": 0.15}
+    result = fit(grid_bayes, document, log_of(cycles, sizes_mm))
+    assert_same_moments(result.rul_cycles, rul, log, tolerance=0.06)

@@ -48,7 +48,8 @@ def test_a_known_stress_factor_and_a_future_load():
 
 
 def test_an_uncertain_stress_factor_hides_in_ln_c_and_moves_the_critical_size():
-    result = fit(grid_bayes, asset(FINE) | {"stress_factor": uniform(0.9, 1.1)}, EXACT_LOG)
+    vague = asset(FINE, growth={"ln_c": uniform(-28, -17)})  # so growth says nothing of the factor
+    result = fit(grid_bayes, vague | {"stress_factor": uniform(0.9, 1.1)}, EXACT_LOG)
     critical_mm = CRITICAL_MM / np.array([1.09, 1, 0.91]) ** 2
     expected = cycles_between(size_after_mm(2000), critical_mm)
     np.testing.assert_allclose(percentiles(result.rul_cycles), expected, rtol=0.01)

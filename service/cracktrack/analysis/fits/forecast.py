@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cracktrack.analysis.fits.priors import value_span
 from cracktrack.analysis.fits.problem import Problem
 from cracktrack.analysis.fits.results import FitResult
 from cracktrack.inference.cloud import Cloud, CrackModel
@@ -55,9 +56,8 @@ def forecast(
 
 
 def _cloud(problem: Problem, draws: Draws, rng: np.random.Generator) -> Cloud:
-    """Each crack draws its own error in K, and the C that keeps its past growth as it was."""
-    law, marginals = problem.law, problem.model.crack.prior.marginals
-    factor, ln_k_error = (marginals[name].draw(rng, DRAWS) for name in (STRESS_FACTOR, LN_K_ERROR))
+    """Each crack has its own error in K, and the C that keeps its past growth as it was."""
+    law, (factor, ln_k_error) = problem.law, _errors_in_k(problem, draws, rng)
     rows = {
         X: np.zeros(DRAWS),
         Y: np.zeros(DRAWS),
@@ -70,6 +70,28 @@ def _cloud(problem: Problem, draws: Draws, rng: np.random.Generator) -> Cloud:
     layout = Prior(dict.fromkeys(rows, Known(0.0)), 0.0, 0, carried=tuple(rows))
     exact = CrackModel(law, layout, Scatter(0.0, 1.0, law.ln_edges), law.scale, law.units)
     return Cloud(exact, np.array(list(rows.values())), problem.series.exposure[-1])
+
+
+def _errors_in_k(problem: Problem, draws: Draws, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The stress factor and the surrogate's error, given the apparent ln C.
+
+    All three are drawn from their priors, and share what is left to explain by their variances.
+    """
+    prior, m = problem.model.crack.prior, draws.m
+    factor, ln_k_error = (prior.marginals[n].draw(rng, DRAWS) for n in (STRESS_FACTOR, LN_K_ERROR))
+    if STRESS_FACTOR not in prior.rows and LN_K_ERROR not in prior.rows:
+        return factor, ln_k_error
+    of_m, of_ln_c = prior.marginals[M], prior.marginals[LN_C]
+    correlation = prior.correlation if M in prior.rows else 0.0
+    scores = rng.normal(correlation * of_m.score(of_m.coordinate(m)), np.sqrt(1 - correlation**2))
+    ln_c_variance = of_ln_c.moments[1] ** 2 * (1 - correlation**2)
+
+    parts = np.array([np.log(factor / problem.law.stress_factor), ln_k_error])
+    unexplained = draws.ln_c - of_ln_c.value(of_ln_c.from_score(scores)) - m * parts.sum(axis=0)
+    variances = parts.var(axis=1, keepdims=True)
+    parts += variances * m * unexplained / (ln_c_variance + m**2 * variances.sum())
+    factor = problem.law.stress_factor * np.exp(parts[0])
+    return np.clip(factor, *value_span(prior.marginals[STRESS_FACTOR])), parts[1]
 
 
 def _about_the_forecast(ahead: Prognosis, horizon_cycles: float) -> Iterator[Notice]:

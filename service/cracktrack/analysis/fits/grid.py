@@ -16,7 +16,7 @@ from cracktrack.analysis.fits.optimum import Optimum, best_fit
 from cracktrack.analysis.fits.posterior import Posterior, refuse_known_law
 from cracktrack.analysis.fits.priors import axis_of, value_span
 from cracktrack.analysis.fits.problem import Problem, Trials, Values
-from cracktrack.analysis.fits.quadrature import Density, lay_grid, midpoints
+from cracktrack.analysis.fits.quadrature import lay_grid, midpoints
 from cracktrack.analysis.fits.results import GridBayesResult
 from cracktrack.analysis.fits.settings import GridBayesSettings
 from cracktrack.inference.marginals import Known
@@ -68,9 +68,7 @@ def size_posterior(problem: Problem, best: Values, grid_points: int) -> Posterio
         return log_prior + likelihood.log(trials)
 
     axes = [axis_of(m, grid_points), axis_of(ln_c, grid_points), axis_of(size, _SIZE_POINTS)]
-    at_best = [each.coordinate(np.array([best[name]])) for name, each in priors.marginals.items()]
-    density = Density(log_density, reaches=float(log_density(np.array(at_best))[0]))
-    return Posterior.of(priors, lay_grid(density, axes))
+    return Posterior.of(priors, lay_grid(log_density, axes))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from cracktrack.analysis.fits.law import Law, creeping_size_mm
 from cracktrack.analysis.fits.posterior import Posterior
 from cracktrack.analysis.fits.priors import axis_of
 from cracktrack.analysis.fits.problem import Problem
-from cracktrack.analysis.fits.quadrature import Density, lay_grid, midpoints
+from cracktrack.analysis.fits.quadrature import lay_grid, midpoints
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.validation import InvalidInputError
 
@@ -62,7 +62,7 @@ def increment_posterior(problem: Problem, inspections: Inspections, grid_points:
         return np.asarray(priors.growth_log_density(*points) + logsumexp(log, axis=1).sum(axis=0))
 
     axes = [axis_of(m, grid_points), axis_of(ln_c, grid_points)]
-    return Posterior.of(priors, lay_grid(Density(log_density), axes))
+    return Posterior.of(priors, lay_grid(log_density, axes))
 
 
 def log_error_density(error_mm: Floats, first_mm: Floats, second_mm: Floats) -> Floats:

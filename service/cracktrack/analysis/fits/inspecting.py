@@ -25,8 +25,8 @@ _INCREMENT_DEFAULTS, _FILTERED_DEFAULTS = IncrementBayesSettings(), FilteredBaye
 _FEWEST_FREEDOM = 5  # for the residuals to say more of the noise than its prior does
 _OPTIMISTIC = Notice(
     code="optimistic_update",
-    message="A reading that is too high makes the next increment look slow twice over, so on raw "
-    "readings this update leans to long lives. Use it for comparison only.",
+    message="Where the noise is as large as an increment, this update finds too slow a rate, and "
+    "leans to long lives. Use it for comparison only.",
 )
 _INDEPENDENT_ERRORS = Notice(
     code="noise_correlation_ignored",

@@ -17,6 +17,7 @@ from cracktrack.tracking.results import Notice
 _RARE = 1e-3  # the chance of a false alarm in a test of the residuals
 _NEIGHBOR_SDS = 2.6  # looser, as a short series cannot reach much more
 _BLOCKS = 10
+_SMOOTH = 0.5  # of the stated noise
 _ROUNDING = 0.01  # residuals under this share of the stated noise show only the arithmetic
 _OUTLYING_SDS = 6.0
 _SHOWS_ITS_NOISE = 10  # degrees of freedom
@@ -47,6 +48,19 @@ def ill_conditioned(names: Iterable[Parameter]) -> list[Notice]:
 def held(names: Iterable[Parameter]) -> list[Notice]:
     message = "This fit holds {} at the prior's median, so the intervals leave that doubt out."
     return _naming("held_parameters", message, names)
+
+
+def too_smooth(optimum: Optimum) -> list[Notice]:
+    """For a method that takes its noise from the residuals."""
+    freedom, least_mm = optimum.degrees_of_freedom, optimum.problem.noise.level_mm.quantile(0.01)
+    share = optimum.noise_mm / least_mm
+    if share > _SMOOTH or freedom * share**2 > chdtri(freedom, 1 - _RARE):
+        return []
+    message = (
+        f"The readings lie only {optimum.noise_mm:.2g} mm from the fit, far under their stated "
+        "noise, and the intervals follow that. If they were smoothed, the intervals are too narrow."
+    )
+    return [Notice(code="too_smooth", message=message)]
 
 
 def _naming(code: str, message: str, names: Iterable[Parameter]) -> list[Notice]:

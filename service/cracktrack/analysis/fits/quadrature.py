@@ -4,7 +4,6 @@ Each node of an axis gets its own window on the next axis. A window shrinks unti
 fills it, so no node is spent where there is no mass. This needs one peak along each axis.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -16,14 +15,11 @@ from cracktrack.physics.arrays import Floats
 _SEARCH_POINTS = 14
 _MOST_PASSES = 12  # each can shrink a window sevenfold
 _NEGLIGIBLE = 11.0  # this far below its peak, a log density holds no mass: 4.7 sd for a normal
-_ROUGHNESS = 0.2  # far below the peak, a search only shows the way, and this share of error will do
 _CHUNK = 1024  # points at a time, which bounds the memory
 
 
-@dataclass(frozen=True)
-class Density:
-    log: Callable[[Floats], Floats]  # from points (axes, n) to shape (n,), up to a constant
-    reaches: float = -math.inf  # its value at some good point, if one is known
+Density = Callable[[Floats], Floats]
+"""Its logarithm, up to a constant, from points (axes, n) to shape (n,)."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +69,7 @@ def _log_integral(density: Density, axes: Sequence[Axis], given: Floats) -> Floa
     """Over the axes, for each column of `given`."""
     if not axes:
         starts = range(0, given.shape[1], _CHUNK)
-        return np.concatenate([density.log(given[:, at : at + _CHUNK]) for at in starts])
+        return np.concatenate([density(given[:, at : at + _CHUNK]) for at in starts])
     if axes[0].is_fixed:
         fixed = np.full((given.shape[1], 1), axes[0].low)
         return _log_integral(density, axes[1:], _extended(given, fixed))
@@ -93,8 +89,7 @@ def _search(density: Density, axes: Sequence[Axis], given: Floats) -> tuple[Floa
         log_mass[unsettled] = logsumexp(log, axis=1) + _log_step(*ends, _SEARCH_POINTS)
 
         # The new window runs to the first empty node on either side, or else stays as it is.
-        top = log.max(axis=1, keepdims=True)
-        holds_mass = log >= top - np.maximum(_NEGLIGIBLE, _ROUGHNESS * (density.reaches - top))
+        holds_mass = log >= log.max(axis=1, keepdims=True) - _NEGLIGIBLE
         first, from_last = holds_mass.argmax(axis=1), holds_mass[:, ::-1].argmax(axis=1)
         step = (ends[1] - ends[0]) / _SEARCH_POINTS
         low[unsettled] += step * np.maximum(first - 0.5, 0)

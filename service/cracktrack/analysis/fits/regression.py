@@ -35,6 +35,7 @@ def least_squares(
     forecasting, refitting = np.random.default_rng(settings.seed).spawn(2)
     warnings = [
         *notices.common_notices(optimum),
+        *notices.too_smooth(optimum),
         *notices.ill_conditioned(linear.inseparable),
         *notices.on_bound(linear.on_bound),
         *notices.held(name for name in problem.priors.uncertain if name not in free),
