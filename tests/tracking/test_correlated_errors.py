@@ -49,7 +49,7 @@ def assert_rul_matches(found, log_posterior):
 
 @pytest.mark.parametrize(
     ("count", "correlation", "is_stated"),
-    [(12, 0.7, False), (300, 0.95, False), (100, 0.0, True), (100, 0.8, True)],
+    [(12, 0.7, False), (300, 0.95, False), (100, 0.0, True)],
 )
 def test_rul_matches_the_exact_posterior(count, correlation, is_stated):
     cycles = np.linspace(0, 1500, count)
@@ -62,6 +62,45 @@ def test_rul_matches_the_exact_posterior(count, correlation, is_stated):
         rows[at]["noise_mm"] = noise_mm[at]
     found = estimate_after(asset(noise_mm=0.5, noise_correlation=correlation), rows)
     assert_rul_matches(found, -chi_square(cycles, readings_mm, noise_mm, correlation) / 2)
+
+
+@pytest.mark.parametrize("stated", ["with a wobble", "by half, beside a learned noise"])
+def test_stated_noise_does_not_make_correlated_readings_worth_more(stated):
+    cycles, rng = np.linspace(0, 1500, 100), np.random.default_rng(1)
+    readings_mm = size_after_mm(cycles) + 0.5 * unit_errors(100, 0.95)
+    rows = size_rows(cycles, readings_mm)
+    if stated == "with a wobble":
+        noise_mm, rows = 0.5, [row | {"noise_mm": rng.normal(0.5, 0.05)} for row in rows]
+    else:
+        noise_mm = uniform(0.05, 3)
+        rows = [row | {"noise_mm": 0.5} if rng.random() < 0.5 else row for row in rows]
+    found = estimate_after(asset(noise_mm=noise_mm, noise_correlation=0.95), rows).diagnosis.size_mm
+    posterior = -chi_square(cycles, readings_mm, np.full(100, 0.5), 0.95) / 2
+    low, median, high = weighted_quantiles(size_after_mm(1500, START_MM, m=M), posterior)
+    assert 0.95 < (found.p95 - found.p05) / (high - low) < 1.5
+    assert found.p50 == pytest.approx(median, abs=0.25 * (high - low))
+
+
+def test_an_error_that_fades_in_an_outage_is_not_taken_for_growth():
+    cycles = np.append(np.linspace(0, 300, 30), np.linspace(1200, 1500, 30))
+    errors_mm = np.repeat([0.3, -0.1], 30)  # a step of under six innovations
+    rows = size_rows(cycles, size_after_mm(cycles) + errors_mm)
+    found = estimate_after(asset(noise_mm=0.5, noise_correlation=0.99), rows).rul_cycles
+    true = cycles_between(size_after_mm(1500), CRITICAL_MM)
+    assert abs(found.p50 - true) < found.sd
+
+
+def test_a_step_within_the_noise_does_not_restart_the_estimate():
+    cycles = np.linspace(0, 1200, 60)
+    rows = size_rows(cycles, size_after_mm(cycles) + unit_errors(60, 0.99) - 2 * (cycles > 1000))
+    assert trouble(estimate_after(asset(noise_mm=1, noise_correlation=0.99), rows).warnings) == []
+
+
+def test_errors_that_do_not_carry_over_as_stated_are_a_poor_fit():
+    cycles = np.linspace(0, 1200, 60)
+    rows = size_rows(cycles, size_after_mm(cycles) + 0.5 * unit_errors(60, 0))
+    found = estimate_after(asset(noise_mm=0.5, noise_correlation=0.99), rows)
+    assert "poor_fit" in trouble(found.warnings)
 
 
 def test_a_correlated_noise_is_learned():

@@ -5,7 +5,7 @@ import pytest
 
 from cracktrack import tracking
 from tests import exact
-from tests.assets import estimate_after, fuselage, model_of, normal, size_rows, uniform
+from tests.assets import estimate_after, fuselage, model_of, normal, run, size_rows, uniform
 from tests.exact import CRITICAL_MM, STRESS_MPA, cycles_between, percentiles, size_after_mm
 
 GROWTH, BIAS = "growth_not_identified", "bias_not_identified"
@@ -115,6 +115,20 @@ def test_a_fleet_learns_the_same_from_a_known_factor_as_from_a_higher_stress():
         percentiles(expected.rul_cycles), rel=0.01
     )
     assert found.warnings == expected.warnings
+
+
+def test_a_monitored_asset_takes_its_own_factor_into_its_fleet():
+    template, rows = model_of(fuselage()), readings(2000, 0.1)
+
+    def learned_ln_c(document):
+        model = model_of(document)
+        log = [tracking.parse_observation(model, row) for row in rows]
+        history = tracking.history_of("a", model, run(model, rows)[0], log)
+        prior = tracking.learn_fleet(template, [history]).prior
+        return tracking.inherit(template.definition, {}, prior).growth.ln_c.mean
+
+    overstated = fuselage(load={"max_stress_mpa": STRESS_MPA / 0.8}) | {"stress_factor": 0.8}
+    assert learned_ln_c(overstated) == pytest.approx(learned_ln_c(fuselage()), abs=0.01)
 
 
 def test_an_impossible_factor_is_named():

@@ -83,6 +83,8 @@ def _asset_model(
     }
     if history.load is not None:  # the template's future load is not this specimen's either
         document |= {"load": history.load.model_dump(), "future_load": None}
+    if history.stress_factor not in (None, template.typical_stress_factor):
+        document["stress_factor"] = history.stress_factor
     return build_model(inherit(definition, document, prior), template.bundle, prior)
 
 

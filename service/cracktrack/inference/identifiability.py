@@ -8,6 +8,7 @@ from cracktrack.inference.prior import LN_C, SIZE, STRESS_FACTOR, M, Prior
 from cracktrack.physics.arrays import Floats
 
 _TIED = 0.9  # the size of a correlation
+_SWAYED = 0.7  # the bias then accounts for half of the size's variance
 _UNLEARNED = 0.5  # of the prior's sd
 _LEARNED = 0.7
 
@@ -40,7 +41,7 @@ def bias_tie(belief: Belief, bias: str, size_mm: Floats) -> float | None:
         for name in (bias, SIZE)
         if name in prior.rows
     )
-    return correlation if rests_on_a_prior and correlation < -_TIED else None
+    return correlation if rests_on_a_prior and correlation < -_SWAYED else None
 
 
 def _growth_covariance(prior: Prior) -> Floats:

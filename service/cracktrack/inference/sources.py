@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from cracktrack.inference.carryover import Carry, innovation_variance, long_run_gain
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence, Fit
+from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel, Surrogate
 from cracktrack.physics.structure import Cracks
@@ -16,11 +18,6 @@ from cracktrack.physics.units import MM_PER_M
 
 # A reading beyond this is just as implausible when cut, and its square cannot overflow.
 _LARGEST_VALUE = 1e9
-
-
-def long_run_gain(correlation: float) -> float:
-    """Many readings with AR(1) errors are worth as many independent ones this much noisier."""
-    return math.sqrt((1 + correlation) / (1 - correlation))
 
 
 class Frame(NamedTuple):
@@ -77,7 +74,7 @@ class StrainSource:
         return Evidence(self.name, frame.exposure, value, precision, model_variance)
 
     def innovating(
-        self, frame: Frame, earlier: Frame, correlation: float, expected: Floats, size_mm: float
+        self, frame: Frame, earlier: Frame, carry: Carry, expected: Floats, size_mm: float
     ) -> tuple[Evidence, float]:
         """The frame with the precision of its innovation, and how much of `earlier` to take off.
 
@@ -87,11 +84,12 @@ class StrainSource:
         shared = np.where(np.isnan(earlier.microstrain), np.nan, frame.microstrain)
         if 2 * np.isfinite(shared).sum() < np.isfinite(frame.microstrain).sum():
             # Too few would be left, so it counts as an independent frame of the same worth.
-            alone = frame._replace(noise_microstrain=noise * long_run_gain(correlation))
+            alone = frame._replace(noise_microstrain=noise * long_run_gain(carry.correlation))
             return self.evidence(alone, expected, size_mm), 0.0
-        carry = correlation * (noise / frame.load) / (earlier.noise_microstrain / earlier.load)
-        fresh = Frame(shared, frame.load, noise * math.sqrt(1 - correlation**2), frame.exposure)
-        return self.evidence(fresh, expected, size_mm, math.hypot(1, carry)), carry
+        variance = innovation_variance(noise, earlier.noise_microstrain, *carry)
+        fresh = Frame(shared, frame.load, math.sqrt(variance), frame.exposure)
+        share = carry.correlation * earlier.load / frame.load  # as frames are scaled to unit load
+        return self.evidence(fresh, expected, size_mm, math.hypot(1, share)), share
 
 
 @dataclass(frozen=True)
@@ -146,7 +144,20 @@ class SizeSource:
             self.name, exposure, value, precision, model_variance, noise_is_stated=bool(noise_mm)
         )
 
-    @staticmethod
-    def noise_mm(evidence: Evidence, source_noise_mm: float) -> float:
-        scale = 1.0 if evidence.noise_is_stated else source_noise_mm
-        return scale / math.sqrt(evidence.precision[0, 0])
+    def innovating(
+        self, cloud: Cloud, weights: Weights, evidence: Evidence, earlier: Evidence, carry: Carry
+    ) -> Evidence:
+        """The reading with the precision of its innovation."""
+        if not (evidence.noise_is_stated or earlier.noise_is_stated):
+            return replace(
+                evidence, precision=evidence.precision / innovation_variance(1, 1, *carry)
+            )
+        source_mm = cloud.values(self.noise_of(self.name))
+        now_mm, then_mm = (
+            np.full(cloud.count, each.precision[0, 0] ** -0.5)
+            if each.noise_is_stated
+            else source_mm
+            for each in (evidence, earlier)
+        )
+        variance = weights.mean(innovation_variance(now_mm, then_mm, *carry))
+        return replace(evidence, precision=np.full((1, 1), 1 / variance), noise_is_stated=True)

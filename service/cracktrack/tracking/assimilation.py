@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from cracktrack.inference.belief import Belief
+from cracktrack.inference.carryover import Carry
 from cracktrack.inference.evidence import Evidence, Fit
 from cracktrack.inference.screening import excess_misfit, tail_probability
 from cracktrack.inference.sources import SizeSource
@@ -38,18 +39,20 @@ def assimilate(
     ):
         return None
     evidence, fit = _compared(model, belief, cracks, timed, precedent)
+    misfit = excess_misfit(fit, belief.weights)
+    if precedent and tail_probability(fit, belief.weights) < implausible_below:
+        # A jump within the noise says that the error broke its run, and not that the crack did.
+        afresh = precedent_of(model, precedent.timed, lag=math.inf)
+        evidence, fit = _compared(model, belief, cracks, timed, afresh)
     if tail_probability(fit, belief.weights) < implausible_below:
         return None
-    updated = model.method.update(belief, evidence, fit.log_likelihood, rng)
-    return Update(updated, excess_misfit(fit, belief.weights))
+    return Update(model.method.update(belief, evidence, fit.log_likelihood, rng), misfit)
 
 
-def precedent_of(model: AssetModel, earlier: TimedReading | None, lag: int = 1) -> Precedent | None:
-    """Of a reading that its source sent `lag` readings after `earlier`, if errors carry over."""
-    if earlier is None:
-        return None
+def precedent_of(model: AssetModel, earlier: TimedReading, lag: float = 1.0) -> Precedent | None:
+    """Of a reading that comes `lag` steps after `earlier`, if its source's errors carry over."""
     correlation = model.definition.sources[earlier.reading.source].noise_correlation
-    return Precedent(earlier, correlation**lag) if correlation else None
+    return Precedent(earlier, Carry(correlation, lag)) if correlation else None
 
 
 def _compared(
@@ -69,8 +72,6 @@ def _compared(
 
     before = cloud.cracks_at(precedent.timed.clock.exposure)
     ln_growth = math.log(expected.size_mm / weights.mean(before.size_mm))
-    is_size = isinstance(source, SizeSource)
-    noise_mm = weights.mean(cloud.values(SizeSource.noise_of(source.name))) if is_size else 0.0
-    evidence = innovation_of(model, timed, expected, precedent, ln_growth, noise_mm)
+    evidence = innovation_of(model, belief, timed, expected, precedent, ln_growth)
     predicted = predicted - evidence.carry * source.predict(cloud, before)
     return evidence, source.fit(cloud, predicted, evidence)

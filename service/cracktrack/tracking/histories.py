@@ -32,6 +32,9 @@ class CrackHistory(Document):
     )
     load: Load | None = Field(None, description="The default is the template's.")
     load_changes: tuple[LoadChange, ...] = ()
+    stress_factor: Number | None = Field(
+        None, ge=0.1, le=10, description="On its loads. The default is the template's median."
+    )
     source: Source | None = Field(
         None, description="One of the template's, by name, or a crack_size source of its own."
     )

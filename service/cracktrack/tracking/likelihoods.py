@@ -1,15 +1,12 @@
-"""A reading as evidence: on its own, or less the part of its error that the last one foretold.
-
-Errors that are AR(1) leave independent *innovations*, y − φ y′, where y′ is the source's reading
-before and φ is the correlation times the ratio of the two noises. The filter takes those.
-"""
+"""A reading as evidence: on its own, or as an innovation on the one before."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from cracktrack.inference.belief import Belief
+from cracktrack.inference.carryover import Carry
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.sources import Frame, SizeSource, StrainSource
 from cracktrack.physics.arrays import Floats
@@ -29,7 +26,7 @@ class Precedent(NamedTuple):
     """The last reading believed from the same source."""
 
     timed: TimedReading
-    correlation: float  # of its error with the present one's
+    carry: Carry
 
 
 def evidence_of(model: AssetModel, timed: TimedReading, expected: Expectation) -> Evidence:
@@ -46,26 +43,24 @@ def evidence_of(model: AssetModel, timed: TimedReading, expected: Expectation) -
 
 def innovation_of(
     model: AssetModel,
+    belief: Belief,
     timed: TimedReading,
     expected: Expectation,
     precedent: Precedent,
     ln_growth: float,
-    source_noise_mm: float,
 ) -> Evidence:
-    """`ln_growth` is the crack's since the precedent. `source_noise_mm` is for size sources."""
-    source, correlation = model.sources[timed.reading.source], precedent.correlation
+    """`ln_growth` is the crack's since the precedent."""
+    source, carry = model.sources[timed.reading.source], precedent.carry
     earlier = evidence_of(model, precedent.timed, expected)
     if isinstance(source, SizeSource):
-        evidence = evidence_of(model, timed, expected)
-        now_mm, then_mm = (source.noise_mm(each, source_noise_mm) for each in (evidence, earlier))
-        carry = correlation * now_mm / then_mm
-        evidence = replace(evidence, precision=evidence.precision / (1 - correlation**2))
+        alone, share = evidence_of(model, timed, expected), carry.correlation
+        evidence = source.innovating(belief.cloud, belief.weights, alone, earlier, carry)
     else:
         now, then = (_frame(model, source, each) for each in (timed, precedent.timed))
-        evidence, carry = source.innovating(now, then, correlation, *expected)
-    if carry == 0:
+        evidence, share = source.innovating(now, then, carry, *expected)
+    if share == 0:
         return evidence
-    return evidence.less(earlier, carry, math.exp(-((ln_growth / source.model_error_span) ** 2)))
+    return evidence.less(earlier, share, math.exp(-((ln_growth / source.model_error_span) ** 2)))
 
 
 def _frame(model: AssetModel, source: StrainSource, timed: TimedReading) -> Frame:

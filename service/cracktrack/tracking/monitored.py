@@ -66,6 +66,7 @@ def history_of(
         noise_mm=np.maximum(noise_mm, 1e-6).tolist(),
         source=SizeSourceDefinition(kind="crack_size", noise_mm=np.median(noise_mm), bias_mm=bias),
         load=model.definition.load,
+        stress_factor=model.typical_stress_factor,
         load_changes=tuple(each for each in observations if isinstance(each, LoadChange)),
         x_mm=x_mm[0] if placed else None,
         y_mm=y_mm[0] if placed else None,

@@ -46,8 +46,8 @@ def _restarted(model: AssetModel, run: Sequence[TimedReading], least_mm: float) 
     for earlier, timed in zip((None, *run), run, strict=False):
         if model.method.needs_move(belief):
             belief = model.method.move(belief, rng)
-        update = assimilate(model, belief, timed, precedent_of(model, earlier), _DISAGREES_BELOW)
-        if update is None:
+        precedent = None if earlier is None else precedent_of(model, earlier)
+        if (update := assimilate(model, belief, timed, precedent, _DISAGREES_BELOW)) is None:
             return None
         belief = update.belief
     return belief if _size_mm(belief, run[-1].clock.exposure, 0.5) >= least_mm else None

@@ -110,7 +110,8 @@ def _load_steps(
         if change.cycles < last_cycles:
             steps[max(change.cycles, first_cycles)] = f"load_changes.{index}", change.load
     ln_range, ratio = np.array([_range_and_ratio(template, *step) for step in steps.values()]).T
-    return LoadSteps(np.array(list(steps)), ln_range, ratio)
+    factor = history.stress_factor or template.typical_stress_factor
+    return LoadSteps(np.array(list(steps)), ln_range + math.log(factor), ratio)
 
 
 def _range_and_ratio(template: AssetModel, field: str, load: Load) -> Sequence[float]:
@@ -121,7 +122,7 @@ def _range_and_ratio(template: AssetModel, field: str, load: Load) -> Sequence[f
             raise InvalidInputError.at(f"load.{load.level_field}", reason)
     except InvalidInputError as error:
         raise error.within(field) from None
-    return math.log(cyclic.range * template.typical_stress_factor), cyclic.ratio
+    return math.log(cyclic.range), cyclic.ratio
 
 
 def _position_mm(template: AssetModel, history: CrackHistory) -> tuple[float, float]:

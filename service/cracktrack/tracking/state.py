@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cracktrack.inference.belief import Belief
+from cracktrack.inference.carryover import OUTAGE, lag_across
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.loads import CyclicLoad
 from cracktrack.tracking.model import AssetModel
@@ -11,6 +12,7 @@ from cracktrack.tracking.observations import ObservationKey, Reading
 
 _MISFIT_KEPT = 0.95  # from one reading to the next
 _MOST_MISFIT = 8.0  # that one reading adds
+_CADENCE_RENEWED = 0.2  # by one interval
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,24 @@ class TimedReading:
 
 
 @dataclass(frozen=True)
+class Cadence:
+    """A source's last reading that was believed, and how often it reads."""
+
+    last: TimedReading
+    usual_cycles: float | None = None  # a fading mean of its intervals
+
+    def lag_to(self, reading: Reading) -> float:
+        gap = reading.cycles - self.last.reading.cycles
+        return 1.0 if self.usual_cycles is None else float(lag_across(gap, self.usual_cycles))
+
+    def then(self, timed: TimedReading) -> "Cadence":
+        gap, usual = timed.reading.cycles - self.last.reading.cycles, self.usual_cycles
+        if not usual:
+            return Cadence(timed, gap)
+        return Cadence(timed, usual + _CADENCE_RENEWED * (min(gap, OUTAGE * usual) - usual))
+
+
+@dataclass(frozen=True)
 class Event:
     """Something that the estimate warns of for a while."""
 
@@ -43,14 +63,18 @@ class Support:
     exposure: Floats  # of the last
     readings: int = 0
     misfit: Mapping[str, float] = field(default_factory=dict)  # by source: a fading sum of excesses
-    latest: Mapping[str, TimedReading] = field(default_factory=dict)  # where errors carry over
+    cadences: Mapping[str, Cadence] = field(default_factory=dict)  # where errors carry over
 
     def plus(self, timed: TimedReading, excess_misfit: float, *, carries_over: bool) -> "Support":
         source = timed.reading.source
         misfit = _MISFIT_KEPT * self.misfit.get(source, 0.0) + min(excess_misfit, _MOST_MISFIT)
-        latest = {**self.latest, source: timed} if carries_over else self.latest
+        cadences = dict(self.cadences)
+        if carries_over:
+            cadences[source] = (
+                cadences[source].then(timed) if source in cadences else Cadence(timed)
+            )
         misfits = {**self.misfit, source: misfit}
-        return Support(timed.clock.exposure, self.readings + 1, misfits, latest)
+        return Support(timed.clock.exposure, self.readings + 1, misfits, cadences)
 
 
 @dataclass(frozen=True)

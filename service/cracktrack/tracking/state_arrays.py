@@ -16,7 +16,7 @@ from cracktrack.physics.loads import CyclicLoad
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import ObservationKey, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import load_observation
-from cracktrack.tracking.state import Clock, Event, Support, TimedReading, TrackState
+from cracktrack.tracking.state import Cadence, Clock, Event, Support, TimedReading, TrackState
 
 STATE_FORMAT_VERSION = 2  # raise it when the layout or the meaning of a particle changes
 
@@ -46,7 +46,9 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         "observations": state.observations,
         "move_owed_by": state.move_owed_by,
         "suspects": [_dump_reading(timed) for timed in state.suspects],
-        "latest": [_dump_reading(timed) for timed in support.latest.values()],
+        "cadences": [
+            (_dump_reading(each.last), each.usual_cycles) for each in support.cadences.values()
+        ],
         **{name: event and (event.key, event.observation) for name, event in events.items()},
     }
     evidence = [getattr(each, name).ravel() for each in belief.history for name in _EVIDENCE_ARRAYS]
@@ -65,7 +67,7 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
         return TrackState(
             belief=_load_belief(model, header, arrays),
             clock=_load_clock(*header["clock"]),
-            support=_load_support(header["latest"], *header["support"]),
+            support=_load_support(header["cadences"], *header["support"]),
             observations=header["observations"],
             move_owed_by=header["move_owed_by"] and ObservationKey(*header["move_owed_by"]),
             suspects=tuple(_load_reading(*suspect) for suspect in header["suspects"]),
@@ -81,7 +83,7 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
 def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
     if (found := header["format_version"]) == 1:  # no reading stated its noise or carried over
         pieces = [[*each, False, 0.0, None] for each in header["history"]]
-        return header | {"history": pieces, "latest": []}
+        return header | {"history": pieces, "cadences": []}
     if found != STATE_FORMAT_VERSION:
         raise ValueError(f"expected format version {STATE_FORMAT_VERSION} or lower, got {found}")
     return header
@@ -119,10 +121,11 @@ def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
 
 
 def _load_support(
-    latest: Sequence[Any], exposure: list[float], readings: int, misfit: dict[str, float]
+    cadences: Sequence[Any], exposure: list[float], readings: int, misfit: dict[str, float]
 ) -> Support:
-    timed = (_load_reading(*each) for each in latest)
-    return Support(np.array(exposure), readings, misfit, {t.reading.source: t for t in timed})
+    loaded = (Cadence(_load_reading(*last), usual_cycles) for last, usual_cycles in cadences)
+    by_source = {each.last.reading.source: each for each in loaded}
+    return Support(np.array(exposure), readings, misfit, by_source)
 
 
 def _dump_clock(clock: Clock) -> tuple[object, ...]:

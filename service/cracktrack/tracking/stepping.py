@@ -9,6 +9,7 @@ from typing import Literal
 
 from cracktrack.tracking.absurdity import is_absurd
 from cracktrack.tracking.assimilation import Update, assimilate, precedent_of
+from cracktrack.tracking.likelihoods import Precedent
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import (
     LoadChange,
@@ -50,9 +51,7 @@ def step(
 
     timed = TimedReading(observation, clock)
     state = settle(model, state)
-    source = observation.source
-    lag = 1 + len(state.suspects_of(source))
-    precedent = precedent_of(model, state.support.latest.get(source), lag)
+    precedent = _precedent(model, state, observation)
     update = assimilate(model, state.moved or state.belief, timed, precedent, _IMPLAUSIBLE_BELOW)
     if update is None:
         return _doubt(model, state, timed, event)
@@ -82,6 +81,13 @@ def advanced(model: AssetModel, clock: Clock, record: Observation) -> Clock:
 
 def is_empty(reading: Reading) -> bool:
     return isinstance(reading, StrainFrame) and set(reading.microstrain.values()) <= {None}
+
+
+def _precedent(model: AssetModel, state: TrackState, reading: Reading) -> Precedent | None:
+    if (cadence := state.support.cadences.get(reading.source)) is None:
+        return None
+    lag = max(cadence.lag_to(reading), 1 + len(state.suspects_of(reading.source)))
+    return precedent_of(model, cadence.last, lag)
 
 
 def _believe(

@@ -45,12 +45,13 @@ def test_three_parameters_from_total_lengths():
     assert result.warnings == []
 
 
-def test_own_noise_and_correlation_give_generalized_least_squares():
-    sd_mm, lags = np.linspace(0.1, 0.6, len(CYCLES)), np.arange(len(CYCLES))
-    covariance = np.outer(sd_mm, sd_mm) * 0.7 ** np.abs(np.subtract.outer(lags, lags))
+@pytest.mark.parametrize(("first_sd_mm", "correlation"), [(0.1, 0.0), (0.6, 0.7)])
+def test_own_noise_or_correlation_gives_generalized_least_squares(first_sd_mm, correlation):
+    sd_mm, lags = np.linspace(first_sd_mm, 0.6, len(CYCLES)), np.arange(len(CYCLES))
+    covariance = np.outer(sd_mm, sd_mm) * correlation ** np.abs(np.subtract.outer(lags, lags))
     sizes_mm = np.random.default_rng(1).multivariate_normal(size_after_mm(CYCLES), covariance)
     document = asset(
-        {"noise_correlation": 0.7}, growth=KNOWN_C, initial={"size_mm": uniform(5, 15)}
+        {"noise_correlation": correlation}, growth=KNOWN_C, initial={"size_mm": uniform(5, 15)}
     )
     expected = curve_fit(
         lambda cycles, m, start_mm: size_after_mm(cycles, start_mm, m=m),
@@ -60,6 +61,13 @@ def test_own_noise_and_correlation_give_generalized_least_squares():
         covariance,
     )
     assert_as_scipy(fit(least_squares, document, log_of(CYCLES, sizes_mm, sd_mm)), *expected)
+
+
+def test_readings_far_smoother_than_their_noise_are_named():
+    smooth, noisy = (
+        fit(least_squares, asset(), log_of(CYCLES, noisy_mm(sd_mm=sd_mm))) for sd_mm in (0.05, 0.5)
+    )
+    assert "too_smooth" in codes(smooth) - codes(noisy)
 
 
 def test_monte_carlo_agrees_where_the_fit_is_nearly_linear():
@@ -92,7 +100,7 @@ def test_a_subset_holds_the_rest_and_says_so():
         least_squares, asset(), log_of(CYCLES, size_after_mm(CYCLES)), parameters=("ln_c",)
     )
     assert result.parameters["ln_c"].value == pytest.approx(TRUE_LN_C)  # m's median is the truth
-    assert codes(result) == {"held_parameters"}
+    assert codes(result) == {"held_parameters", "too_smooth"}
 
 
 def test_a_start_at_which_the_crack_has_long_run_away_is_left_behind():

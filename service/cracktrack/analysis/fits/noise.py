@@ -1,6 +1,5 @@
 """The errors of a series: how they weigh its readings, and how their level is integrated out."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
@@ -9,8 +8,9 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cracktrack.analysis.fits.priors import axis_of, value_span
-from cracktrack.analysis.fits.quadrature import Density, lay_grid
+from cracktrack.analysis.fits.quadrature import lay_grid
 from cracktrack.analysis.series import SizeSeries
+from cracktrack.inference.carryover import innovation_variance, lag_across
 from cracktrack.inference.marginals import Known, Marginal
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
@@ -27,6 +27,7 @@ class Noise:
     level_mm: Marginal
     relative_sd: Floats
     correlation: float
+    lags: Floats  # from each reading to the next
 
     @classmethod
     def of(cls, model: AssetModel, series: SizeSeries) -> Self:
@@ -34,7 +35,10 @@ class Noise:
         if not np.isnan(series.noise_mm).any():
             level = Known(float(np.median(series.noise_mm)))
         relative_sd = np.nan_to_num(series.noise_mm / level.quantile(0.5), nan=1.0)
-        return cls(level, relative_sd, model.definition.sources[series.source].noise_correlation)
+        gaps = np.diff(series.cycles)
+        lags = lag_across(gaps, float(np.median(gaps))) if len(gaps) else gaps
+        correlation = model.definition.sources[series.source].noise_correlation
+        return cls(level, relative_sd, correlation, lags)
 
     @property
     def largest_mm(self) -> float:
@@ -43,9 +47,10 @@ class Noise:
 
     def whitened(self, errors_mm: Floats) -> Floats:
         """Errors (readings, n), turned into independent ones whose sd is the level."""
-        even = errors_mm / self.relative_sd[:, np.newaxis]
-        fresh = (even[1:] - self.correlation * even[:-1]) / math.sqrt(1 - self.correlation**2)
-        return np.vstack([even[:1], fresh])
+        sd, correlation = self.relative_sd, self.correlation
+        variance = innovation_variance(sd[1:], sd[:-1], correlation, self.lags)
+        fresh = (errors_mm[1:] - correlation * errors_mm[:-1]) / np.sqrt(variance)[:, np.newaxis]
+        return np.vstack([errors_mm[:1] / sd[0], fresh])
 
     def likely_level_mm(self, misfit: Floats) -> Floats:
         """Given a sum of squared whitened residuals."""
@@ -65,6 +70,6 @@ class Noise:
             )
 
         misfits = np.unique(least_misfit + _EXCESS_MISFITS)
-        grid = lay_grid(Density(log_density), [axis_of(level, _LEVEL_POINTS)], misfits[np.newaxis])
+        grid = lay_grid(log_density, [axis_of(level, _LEVEL_POINTS)], misfits[np.newaxis])
         table = logsumexp(grid.log_mass, axis=1)
         return lambda misfit: np.interp(misfit, misfits, table)

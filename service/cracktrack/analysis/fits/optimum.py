@@ -11,7 +11,7 @@ from scipy import optimize
 from cracktrack.analysis.fits.priors import value_span
 from cracktrack.analysis.fits.problem import Problem, Trials, Values, trials_about
 from cracktrack.analysis.fits.settings import Parameter
-from cracktrack.inference.sources import long_run_gain
+from cracktrack.inference.carryover import long_run_gain
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.validation import InvalidInputError
 
