@@ -3,6 +3,9 @@
 Run `python -m benchmarks.size_calibration`. It checks the inference and not the model.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -27,7 +30,22 @@ def models(particles: int) -> dict[str, tracking.AssetModel]:
     histories = [ROUGH.crack(seed).history(seed, cycles, 0.25) for seed in range(8)]
     prior = tracking.learn_fleet(template, tracking.parse_histories(template, histories)).prior
     member = tracking.build_model(tracking.inherit(template.definition, {}, prior), None, prior)
-    return {"no fleet": template, "fleet": member}
+    acoustic = {"kind": "crack_size", "noise_mm": 0.5, "noise_correlation": 0.9}
+    correlated = tracking.parse_asset(document | {"sources": {"visual": acoustic}})
+    return {"no fleet": template, "fleet": member, "AR(1)": tracking.build_model(correlated)}
+
+
+def readings(
+    model: tracking.AssetModel, truth: tracking.SimulatedCrack
+) -> Iterator[dict[str, Any]]:
+    """A simulated crack's own errors are independent. Here each keeps its share of the last."""
+    kept, error_mm = model.definition.sources["visual"].noise_correlation, 0.0
+    for index in range(READINGS):
+        row = truth.reading("visual", index * EVERY_CYCLES)
+        size_mm = truth.at(row["cycles"]).size_mm
+        fresh = np.sqrt(1 - kept**2) if index else 1.0
+        error_mm = kept * error_mm + fresh * (row["size_mm"] - size_mm)
+        yield row | {"size_mm": max(size_mm + error_mm, 0.0)}
 
 
 def misses(model: tracking.AssetModel, seed: int) -> Floats:
@@ -36,8 +54,7 @@ def misses(model: tracking.AssetModel, seed: int) -> Floats:
     A run stops on its readings alone. A stop at a share of the true life would leak the answer.
     """
     truth, state = tracking.simulate(model, seed), tracking.initial_state(model)
-    for index in range(READINGS):
-        row = truth.reading("visual", index * EVERY_CYCLES)
+    for row in readings(model, truth):
         state, _ = tracking.step(model, state, tracking.parse_observation(model, row))
         if row["size_mm"] > ENOUGH_MM:
             break
