@@ -85,6 +85,8 @@ def test_the_openapi_examples_work(client):
         reply = post(client, "/v1/assets/panel", body).json()
         assert "rejected" not in statuses(reply)
         assert reply["estimate"]["warnings"] == []
+    for body in examples("/v1/assets/{id}/retractions", "post").values():
+        assert client.post("/v1/assets/panel/retractions", json=body).is_success
 
     client.put("/v1/assets/p1", json={"fleet": "plates", "filter": {"particles": 200}})
     post(client, "/v1/assets/p1", readings(1))

@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import func, select, update
 
 from cracktrack.bundles import BundleError, shipped_bundle
-from cracktrack.store import assets, bundles, history, log, snapshots, tables
+from cracktrack.store import appending, assets, bundles, history, log, snapshots, tables
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.paging import Window
 from cracktrack.tracking import SizeReading
@@ -33,7 +33,9 @@ def reading(cycles, size_mm=10, source="visual", **fields):
 def append(database, serial, readings):
     with database.write() as connection:
         standing = assets.lock(connection, serial)
-        return log.append(connection, standing, [log.Entry.of(each) for each in readings])
+        return appending.append(
+            connection, standing, [appending.Entry.of(each) for each in readings]
+        )
 
 
 def count_of(connection, table):
@@ -76,7 +78,7 @@ def test_the_log_is_in_the_order_of_python(database, serial):
     found, key = [], START.key
     with database.read() as connection:
         while page := log.following(connection, serial, Cursor(key, len(readings)), 7):
-            found, key = found + page, page[-1].key
+            found, key = found + [each.observation for each in page], page[-1].observation.key
     assert found == sorted(readings, key=lambda each: each.key)
 
 
@@ -87,7 +89,9 @@ def test_late_records_are_found_by_arrival(database, serial):
         assert log.earliest_since(connection, serial, 2) == reading(5).key
         assert log.earliest_since(connection, serial, 4) is None
         assert log.end(connection, standing) == Cursor(reading(9).key, 4)
-        assert log.following(connection, serial, Cursor(reading(1).key, 2), 9) == [reading(9)]
+        assert log.following(connection, serial, Cursor(reading(1).key, 2), 9) == [
+            (reading(9), None)
+        ]
 
 
 def test_truncating_the_history_undoes_a_reinstatement(database, serial, prior):

@@ -116,7 +116,7 @@ def _size_source(model: AssetModel, name: str | None) -> SizeSource:
 
 
 def _is_usable(model: AssetModel, record: Observation) -> bool:
-    """A stored log may hold records that its asset cannot use, and they cannot be withdrawn."""
+    """A stored log may hold records that its asset cannot use, as after a change of definition."""
     try:
         check_fit(model, record)
     except InvalidInputError:

@@ -20,6 +20,7 @@ from cracktrack.api.routes import (
     logs,
     observations,
     probes,
+    retractions,
     streams,
 )
 from cracktrack.api.service import Service
@@ -29,7 +30,10 @@ from cracktrack.api.timing import RequestTimer
 from cracktrack.monitor import Analyses, Fleets, Monitor
 from cracktrack.store import Database
 
-_ROUTES = (assets, observations, estimates, logs, analyses, fleets, histories, streams, probes)
+_ROUTES = (
+    *(assets, observations, retractions, estimates, logs, analyses),
+    *(fleets, histories, streams, probes),
+)
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.
 

@@ -87,3 +87,13 @@ ANALYSES = {
     "grid_bayes": {"summary": "The posterior of m and ln C", "value": {"method": "grid_bayes"}},
     "fusion": {"summary": "Simulations, updated by the readings", "value": {"method": "fusion"}},
 }
+RETRACTIONS = {
+    "reading": {
+        "summary": "A size that was mistyped",
+        "value": {"source": SIZE["source"], "cycles": SIZE["cycles"], "reason": "Typed as 2a"},
+    },
+    "load": {
+        "summary": "A change of load",
+        "value": {"kind": "load", "cycles": LOAD_CHANGE["cycles"]},
+    },
+}

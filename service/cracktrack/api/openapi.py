@@ -9,11 +9,12 @@ from cracktrack.analysis.methods import SCHEMAS
 from cracktrack.api import examples, forms
 from cracktrack.api.problems import Problem
 from cracktrack.monitor.posting import MonitoredAsset
+from cracktrack.monitor.retracting import RetractionRequest
 from cracktrack.tracking import FleetSummary, LoadChange, SizeReading, StrainFrame
 
 _REFERENCE = "#/components/schemas/{model}"
 _RECORDS = (StrainFrame, SizeReading, LoadChange)
-_UNSEEN = (*_RECORDS, MonitoredAsset, FleetSummary, Problem, *SCHEMAS.values())
+_UNSEEN = (*_RECORDS, MonitoredAsset, RetractionRequest, FleetSummary, Problem, *SCHEMAS.values())
 _MEMBER = "FleetAsset"
 _IGNORED_FLAG = {"description": "Ignored, so that stored records can be posted as they are read."}
 
@@ -47,6 +48,7 @@ HISTORIES_BODY = _body(
 OBSERVATIONS_BODY = _body(
     {"anyOf": [_RECORD, {"type": "array", "items": _RECORD}]}, examples.OBSERVATIONS
 )
+RETRACTION_BODY = _body(_schema("RetractionRequest"), examples.RETRACTIONS)
 _BY_METHOD = {method: _schema(schema.__name__) for method, schema in SCHEMAS.items()}
 _METHOD = {"propertyName": "method", "mapping": {k: each["$ref"] for k, each in _BY_METHOD.items()}}
 ANALYSIS_BODY = _body(

@@ -19,6 +19,7 @@ SortKey = Sequence[float | str]
 BY_ID = TypeAdapter(tuple[str])
 BY_RUL = TypeAdapter(tuple[float, str])
 BY_NUMBER = TypeAdapter(tuple[Annotated[int, Field(ge=0, le=LAST_VERSION)]])
+BY_ARRIVAL = TypeAdapter(tuple[Annotated[int, Field(ge=0, lt=2**63)]])
 BY_KEY = TypeAdapter(tuple[float, str, str])
 
 

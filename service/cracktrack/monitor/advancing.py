@@ -20,12 +20,13 @@ from cracktrack import tracking
 from cracktrack.monitor.cache import Cache, LiveState
 from cracktrack.monitor.checkpoints import still_valid, thinned
 from cracktrack.monitor.estimates import storable
-from cracktrack.store import Database, DatabaseError, assets, history, log, snapshots
+from cracktrack.store import Database, DatabaseError, assets, history, log, retractions, snapshots
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
 from cracktrack.store.history import Step
 from cracktrack.store.snapshots import Packed, Snapshot
-from cracktrack.tracking import Observation, TrackState
+from cracktrack.tracking import TrackState
+from cracktrack.tracking.stepping import pass_over
 
 SLICE_S = 0.05  # after this, commit and let other assets have a turn
 SLICE_RECORDS = 32
@@ -40,7 +41,8 @@ class _Work:
     valid: Sequence[Snapshot]  # the last is the start's
     start: LiveState
     arrivals: int  # the pass is over this many of the first records to arrive
-    records: Sequence[Observation]
+    amendments: int  # of those, how many retracted or corrected an earlier one
+    records: Sequence[log.Flagged]
 
     @property
     def rewinds(self) -> bool:
@@ -74,7 +76,7 @@ def _find_work(connection: Connection, cache: Cache, standing: Standing) -> _Wor
     """Start from the last readable state that misses none of the pass's records."""
     serial = standing.serial
     stored = snapshots.listed(connection, serial)
-    if stored and _is_mid_pass(standing, stored[-1]):
+    if stored and _is_mid_pass(connection, standing, stored[-1]):
         arrivals, earliest_new = stored[-1].cursor.arrivals, None
     else:
         arrivals = standing.received
@@ -85,12 +87,16 @@ def _find_work(connection: Connection, cache: Cache, standing: Standing) -> _Wor
         valid.pop()
     start = start or cache.prior(connection, standing)
     records = log.following(connection, serial, Cursor(start.cursor.key, arrivals), SLICE_RECORDS)
-    return _Work(standing, stored, valid, start, arrivals, records)
+    is_all_new = start.state.observations + len(records) == arrivals  # as is usual; saves a query
+    amendments = 0 if is_all_new else retractions.amendments(connection, serial, arrivals)
+    return _Work(standing, stored, valid, start, arrivals, amendments, records)
 
 
-def _is_mid_pass(standing: Standing, last: Snapshot) -> bool:
+def _is_mid_pass(connection: Connection, standing: Standing, last: Snapshot) -> bool:
     """A fault ends a pass, since a record that came later may be what gets past it."""
-    return last.position < last.cursor.arrivals and not standing.fault
+    if standing.fault or last.position == last.cursor.arrivals:
+        return False
+    return bool(log.following(connection, standing.serial, last.cursor, 1))
 
 
 def _compute(work: _Work) -> _Progress:
@@ -98,15 +104,16 @@ def _compute(work: _Work) -> _Progress:
     deadline = time.monotonic() + SLICE_S
     model, asset_id = work.start.model, work.standing.id
     state, steps = work.start.state, list[Step]()
-    for record in work.records:
+    for record, retracted in work.records:
         try:
-            after, report = tracking.step(model, state if steps else work.start.settled(), record)
+            before = state if steps else work.start.settled()
+            after, report = pass_over(before) if retracted else tracking.step(model, before, record)
             estimate = storable(model, after, asset_id)
         except Exception as error:
             task = f"apply the record at {record.cycles:.15g} cycles"
             return _Progress(state, steps, _fault(asset_id, task, error))
         state = after
-        steps.append(Step(record.key, estimate, report.flag, report.reinstated))
+        steps.append(Step(record.key, estimate, retracted or report.flag, report.reinstated))
         if time.monotonic() > deadline:
             break
     return _Progress(state, steps)
@@ -121,7 +128,7 @@ def _commit(database: Database, cache: Cache, work: _Work, progress: _Progress) 
         if now is None or now.revision != work.standing.revision:
             return now
         _write_steps(connection, work, progress.steps, packed)
-        assets.save(connection, now := _advanced(now, progress, packed.snapshot))
+        assets.save(connection, now := _advanced(now, progress, packed.snapshot, work.amendments))
     cache.keep(now, LiveState(work.start.model, progress.state, packed.snapshot))
     return now
 
@@ -148,15 +155,16 @@ def _write_steps(
     snapshots.add(connection, serial, packed, keep)
 
 
-def _advanced(now: Standing, progress: _Progress, new: Snapshot) -> Standing:
+def _advanced(now: Standing, progress: _Progress, new: Snapshot, amendments: int) -> Standing:
     """A replay shows nothing until it has caught up, or RUL would seem to jump back up."""
-    caught_up = new.cursor.key >= now.cursor.key
+    caught_up, included = new.cursor.key >= now.cursor.key, new.position + amendments
     is_news = caught_up or bool(progress.fault or now.fault)
     return replace(
         now,
         revision=new.revision,
         edition=new.revision if is_news else now.edition,
-        due=new.position < now.received,
+        included=included if caught_up else now.included,
+        due=included < now.received,
         fault=progress.fault,
         cursor=new.cursor if caught_up else now.cursor,
         estimate=progress.steps[-1].estimate if caught_up else now.estimate,

@@ -123,6 +123,7 @@ def _start_over(
         generation=old.generation + 1,
         revision=old.revision + 1,
         edition=old.revision + 1,
+        included=0,
         due=old.received > 0,
         fault=None,
         cursor=START,

@@ -19,6 +19,7 @@ from cracktrack.monitor.feed import Deletion, Feed, Mailbox, News
 from cracktrack.monitor.metrics import Metrics
 from cracktrack.monitor.pools import Pools
 from cracktrack.monitor.recording import Receipt, record
+from cracktrack.monitor.retracting import RetractionRequest, retract
 from cracktrack.monitor.scheduler import Scheduler
 from cracktrack.store import Database, DatabaseError, assets, log
 from cracktrack.store.assets import Standing
@@ -87,6 +88,13 @@ class Monitor:
             self.metrics.rows.labels(verdict).inc(count)
         self.metrics.budget_misses.inc(not receipt.is_included)
         return receipt
+
+    async def retract(self, asset_id: str, request: RetractionRequest, deadline: float) -> Receipt:
+        """Commit the retraction, then wait for an estimate that is rid of the record."""
+        with self.feed.subscribe(asset_id) as mailbox:
+            receipt = await self.pools.write(retract, self.database, self.cache, asset_id, request)
+            standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
+        return receipt._replace(standing=standing)
 
     async def standing(self, asset_id: str, deadline: float = 0.0) -> Standing:
         """Wait for an estimate that includes all that is stored now."""

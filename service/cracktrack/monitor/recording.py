@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import UnknownAssetError
-from cracktrack.store import Database, assets, log
+from cracktrack.store import Database, appending, assets
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
 from cracktrack.tracking import AssetModel, Fault, InvalidInputError, ObservationKey
@@ -40,26 +40,26 @@ def record(database: Database, cache: Cache, asset_id: str, rows: Sequence[objec
     with database.write() as connection:
         if (standing := assets.lock(connection, found.serial)) is None:
             raise UnknownAssetError(asset_id)
-        entries = [each for each in checked if isinstance(each, log.Entry)]
-        appended = log.append(connection, standing, entries)
+        entries = [each for each in checked if isinstance(each, appending.Entry)]
+        appended = appending.append(connection, standing, entries)
     verdicts = iter(appended.verdicts)
     results = [
-        _result(each.key, next(verdicts)) if isinstance(each, log.Entry) else each
+        _result(each.key, next(verdicts)) if isinstance(each, appending.Entry) else each
         for each in checked
     ]
     return Receipt(results, appended.reach, appended.standing)
 
 
-def _checked(model: AssetModel, row: object) -> log.Entry | Result:
+def _checked(model: AssetModel, row: object) -> appending.Entry | Result:
     if isinstance(row, InvalidInputError):
         return Result("invalid", row.faults)
     try:
-        return log.Entry.of(tracking.parse_observation(model, row))
+        return appending.Entry.of(tracking.parse_observation(model, row))
     except InvalidInputError as error:
         return Result("invalid", error.faults)
 
 
-def _result(key: ObservationKey, verdict: log.Verdict) -> Result:
+def _result(key: ObservationKey, verdict: appending.Verdict) -> Result:
     if verdict != "clash":
         return Result(verdict)
     what = f"reading from {key.source!r}" if key.source else "change of load"

@@ -24,7 +24,8 @@ class Standing:
     generation: int  # goes up when the definition is replaced
     revision: int  # goes up with that, and with every commit of an advance
     edition: int  # the revision at which the estimate or the fault last changed
-    received: int  # the records in the log
+    received: int  # arrivals: the records in the log, and each retraction or correction of one
+    included: int  # those that the estimate includes
     due: bool  # an advance has work to do
     fault: str | None  # why the last advance stopped short
     cursor: Cursor  # the records that the estimate includes
@@ -32,7 +33,7 @@ class Standing:
 
     @property
     def pending(self) -> int:
-        return self.received - self.estimate.observations
+        return self.received - self.included
 
 
 class Definition(NamedTuple):
@@ -46,7 +47,17 @@ class Backlog(NamedTuple):
     faults: int
 
 
-_PLAIN = ("id", "serial", "generation", "revision", "edition", "received", "due", "fault")
+_PLAIN = (
+    "id",
+    "serial",
+    "generation",
+    "revision",
+    "edition",
+    "received",
+    "included",
+    "due",
+    "fault",
+)
 _STANDINGS = select(*assets.c[*_PLAIN, "cursor", "estimate"])
 # The statements of every update are built once, as building one costs more than running it.
 _FIND = _STANDINGS.where(assets.c.id == bindparam("id"))
@@ -67,9 +78,9 @@ def lock(connection: Connection, serial: int) -> Standing | None:
 
 def create(connection: Connection, definition: Definition, prior: Estimate) -> Standing | None:
     """None if the id is taken."""
-    counters = {"generation": 0, "revision": 0, "edition": 0, "received": 0, "due": False}
+    counters = dict.fromkeys(("generation", "revision", "edition", "received", "included"), 0)
     values = counters | _estimate_values(prior, START) | _definition_values(definition)
-    statement = insert_if_absent(connection, assets).values(id=prior.asset, **values)
+    statement = insert_if_absent(connection, assets).values(id=prior.asset, due=False, **values)
     row = connection.execute(statement.returning(*_STANDINGS.selected_columns)).first()
     return None if row is None else _standing(row)
 
@@ -132,7 +143,6 @@ def _estimate_values(estimate: Estimate, cursor: Cursor) -> dict[str, object]:
     return {
         "estimate": estimate.model_dump_json(),
         "cursor": cursor.to_json(),
-        "included": estimate.observations,
         "status": estimate.status,
         "rul_p05": estimate.rul_cycles.p05,
     }

@@ -1,40 +1,19 @@
 """The observation log. It is the truth: all else about an asset's crack is computed from it."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, and_, bindparam, case, insert, select, tuple_
+from sqlalchemy import Connection, and_, bindparam, case, exists, select, tuple_
 
-from cracktrack.store import assets
+from cracktrack.store import retractions
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.paging import Window, key_columns
 from cracktrack.store.tables import history, observations
+from cracktrack.store.tables import retractions as retracted
 from cracktrack.tracking import Observation, ObservationKey, load_observation
 
-Verdict = Literal["accepted", "duplicate", "clash"]
-
-
-class Entry(NamedTuple):
-    """A record that is ready to store, so that less is done under the write lock."""
-
-    observation: Observation
-    key: ObservationKey
-    identity: str
-    document: str
-
-    @classmethod
-    def of(cls, observation: Observation) -> "Entry":
-        document = json.dumps(observation.model_dump(mode="json", exclude_none=True))
-        return cls(observation, observation.key, observation.identity, document)
-
-
-class Appended(NamedTuple):
-    verdicts: list[Verdict]
-    reach: Cursor  # covers the records that were accepted or were there already
-    standing: Standing
+RETRACTED = "retracted"  # the flag of such a record's step
 
 
 class Flagged(NamedTuple):
@@ -49,29 +28,22 @@ class SortedOut(NamedTuple):
     has_restarted: bool  # so the estimate rests only on the later of those believed
 
 
-class _Held(NamedTuple):
-    observation: Observation
-    arrival: int
-
-
-_LOOKUP_SIZE = 500  # well below the limits on parameters in a statement
 _KEY = key_columns(observations)
 _OF_ASSET = observations.c.asset == bindparam("serial")
 _ITS_STEP = and_(*(history.c[c.name] == c for c in (observations.c.asset, *_KEY)))
-_FLAG = case((history.c.reinstated_at.is_(None), history.c.flag))
+IS_RETRACTED = exists().where(
+    retracted.c.asset == observations.c.asset, retracted.c.arrival == observations.c.arrival
+)
+_FLAG = case((IS_RETRACTED, RETRACTED), (history.c.reinstated_at.is_(None), history.c.flag))
 _JUDGED = (
     select(observations.c.document, _FLAG, history.c.reinstated_at.is_not(None))
     .join(history, _ITS_STEP)
     .where(_OF_ASSET)
     .order_by(*_KEY)
 )
-_INSERT = insert(observations)
-_WITH_IDENTITY = select(*observations.c["source", "identity", "document", "arrival"]).where(
-    _OF_ASSET, observations.c.identity.in_(bindparam("identities", expanding=True))
-)
 _ARRIVED_SINCE = select(*_KEY).where(_OF_ASSET, observations.c.arrival > bindparam("arrivals"))
 _FOLLOWING = (
-    select(observations.c.document)
+    select(observations.c.document, IS_RETRACTED)
     .where(_OF_ASSET, tuple_(*_KEY) > tuple_(*(bindparam(c.name, type_=c.type) for c in _KEY)))
     .where(observations.c.arrival + 0 <= bindparam("arrivals"))  # + 0 keeps it on the key's index
     .order_by(*_KEY)
@@ -79,34 +51,11 @@ _FOLLOWING = (
 )
 
 
-def append(connection: Connection, standing: Standing, entries: Sequence[Entry]) -> Appended:
-    """Store the records that are new. `standing` must come from `assets.lock`."""
-    held = _held(connection, standing.serial, list({entry.identity for entry in entries}))
-    verdicts: list[Verdict] = []
-    reach, rows = START, list[dict[str, object]]()
-    for observation, key, identity, document in entries:
-        if (first := held.get((key.source, identity))) is None:
-            arrival = standing.received + len(rows) + 1
-            first = held[key.source, identity] = _Held(observation, arrival)
-            place = {"asset": standing.serial, "identity": identity, **key._asdict()}
-            rows.append({**place, "arrival": arrival, "document": document})
-            verdicts.append("accepted")
-        else:
-            verdicts.append("duplicate" if observation.repeats(first.observation) else "clash")
-        if verdicts[-1] != "clash":
-            reach = reach.join(Cursor(key, first.arrival))
-    if rows:
-        standing = replace(standing, received=standing.received + len(rows), due=True)
-        connection.execute(_INSERT, rows)
-        assets.save(connection, standing)
-    return Appended(verdicts, reach, standing)
-
-
-def following(connection: Connection, serial: int, cursor: Cursor, limit: int) -> list[Observation]:
-    """The records after the cursor's key, among its arrivals."""
+def following(connection: Connection, serial: int, cursor: Cursor, limit: int) -> list[Flagged]:
+    """The records after the cursor's key, among its arrivals. Only retracted ones have a flag."""
     values = {"serial": serial, "limit": limit, "arrivals": cursor.arrivals}
-    found = connection.scalars(_FOLLOWING, values | cursor.key._asdict())
-    return [_load(document) for document in found]
+    found = connection.execute(_FOLLOWING, values | cursor.key._asdict())
+    return [Flagged(_load(document), RETRACTED if is_out else None) for document, is_out in found]
 
 
 def earliest_since(connection: Connection, serial: int, arrivals: int) -> ObservationKey | None:
@@ -124,7 +73,9 @@ def end(connection: Connection, standing: Standing) -> Cursor:
 
 
 def page(connection: Connection, serial: int, window: Window) -> list[Flagged]:
-    query = select(observations.c.document, _FLAG).outerjoin(history, _ITS_STEP).where(_OF_ASSET)
+    """Without retracted records, or a copy of the log would bring them back."""
+    query = select(observations.c.document, _FLAG).outerjoin(history, _ITS_STEP)
+    query = query.where(_OF_ASSET, ~IS_RETRACTED)
     rows = connection.execute(window.of(query, _KEY), {"serial": serial})
     return [Flagged(_load(document), flag) for document, flag in rows]
 
@@ -139,20 +90,10 @@ def sorted_out(connection: Connection, standing: Standing) -> SortedOut:
     """While a late record is replayed, more are pending here than for the estimate on show."""
     judged = connection.execute(_JUDGED, {"serial": standing.serial}).all()
     documents = [document for document, flag, _ in judged if flag is None]
-    set_aside, pending = len(judged) - len(documents), standing.received - len(judged)
+    set_aside = sum(flag not in (None, RETRACTED) for _, flag, _ in judged)
+    amendments = retractions.amendments(connection, standing.serial, standing.received)
+    pending = standing.received - amendments - len(judged)
     return SortedOut(documents, set_aside, pending, any(reinstated for *_, reinstated in judged))
-
-
-def _held(
-    connection: Connection, serial: int, identities: Sequence[str]
-) -> dict[tuple[str, str], _Held]:
-    """The stored records with these identities, by source and identity."""
-    held = {}
-    for start in range(0, len(identities), _LOOKUP_SIZE):
-        values = {"serial": serial, "identities": identities[start : start + _LOOKUP_SIZE]}
-        for source, identity, document, arrival in connection.execute(_WITH_IDENTITY, values):
-            held[source, identity] = _Held(_load(document), arrival)
-    return held
 
 
 def _load(document: str) -> Observation:

@@ -53,8 +53,8 @@ assets = Table(
     Column("revision", BigInteger, nullable=False),
     Column("edition", BigInteger, nullable=False),
     Column("received", BigInteger, nullable=False),
-    Column("included", BigInteger, nullable=False),  # this and the next two copy the estimate
-    Column("status", Text, nullable=False),
+    Column("included", BigInteger, nullable=False),
+    Column("status", Text, nullable=False),  # this and the next copy the estimate
     Column("rul_p05", Double, nullable=False),
     Column("due", Boolean, nullable=False),
     Column("fault", Text),
@@ -81,6 +81,20 @@ observations = Table(
     Column("document", Text, nullable=False),
     UniqueConstraint("asset", "identity", "source", name="observations_identity"),
     UniqueConstraint("asset", "arrival", name="observations_arrival"),
+)
+
+# A record stands retracted while it has the arrival of a row here.
+retractions = Table(
+    "retractions",
+    metadata,
+    _asset(),
+    Column("arrival", BigInteger, primary_key=True),
+    Column("corrected", BigInteger),  # the arrival of the record that took its place
+    Column("source", _ORDERED_TEXT, nullable=False),
+    Column("identity", _ORDERED_TEXT, nullable=False),
+    Column("document", Text, nullable=False),
+    Column("reason", Text),
+    Column("time", Text, nullable=False),
 )
 
 history = Table(

@@ -16,7 +16,7 @@ def parse_observation(model: AssetModel, document: object) -> Observation:
         observation: Observation = validate(LoadChange, document)
     else:
         name = document.get("source")
-        name = _implied_source(model) if name is None else name
+        name = implied_source(model) if name is None else name
         schema = _schema_of(model, name)
         observation = validate(schema, {**document, "source": name})
     check_fit(model, observation)
@@ -53,7 +53,7 @@ def _check_gauges(model: AssetModel, frame: StrainFrame) -> None:
         raise InvalidInputError(faults)
 
 
-def _implied_source(model: AssetModel) -> str:
+def implied_source(model: AssetModel) -> str:
     if len(model.sources) > 1:
         raise InvalidInputError.at("source", f"is required, as the asset has {_listed(model)}")
     return next(iter(model.sources))

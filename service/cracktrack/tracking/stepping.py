@@ -58,6 +58,11 @@ def step(
     return _believe(model, state, update, timed), StepReport()
 
 
+def pass_over(state: TrackState) -> tuple[TrackState, StepReport]:
+    """The step of a retracted record, which counts and changes nothing."""
+    return replace(state, observations=state.observations + 1), StepReport()
+
+
 def settle(model: AssetModel, state: TrackState) -> TrackState:
     """Make the move that the last reading called for, which the next step would begin with.
 

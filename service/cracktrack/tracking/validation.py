@@ -17,7 +17,7 @@ from pydantic import (
 MAX_CYCLES = 10**12
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     if not text.isprintable():
         raise ValueError("must hold printable characters only")
     return text
@@ -36,7 +36,7 @@ Cycles = Annotated[
     PlainSerializer(_whole_if_possible, return_type=Any),
     WithJsonSchema({"type": "number", "minimum": 0, "maximum": MAX_CYCLES}),
 ]
-Name = Annotated[str, Field(min_length=1, max_length=128), AfterValidator(_printable)]
+Name = Annotated[str, Field(min_length=1, max_length=128), AfterValidator(printable)]
 
 
 class Document(BaseModel):

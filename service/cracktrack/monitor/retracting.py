@@ -1,0 +1,54 @@
+"""Takes a wrong record out of an asset's estimate, and keeps it on file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from cracktrack.monitor.cache import Cache
+from cracktrack.monitor.errors import NotFoundError, UnknownAssetError
+from cracktrack.monitor.recording import Receipt, Result
+from cracktrack.store import Database, appending, assets
+from cracktrack.tracking.observations import Record, integer_as_text
+from cracktrack.tracking.parsing import implied_source
+from cracktrack.tracking.validation import Cycles, Document, Name, printable
+
+
+class RetractionRequest(Document):
+    """Names a stored record as it was sent: by its `id` if it had one, and else by its `cycles`."""
+
+    kind: Literal["reading", "load"] = "reading"
+    source: Name | None = Field(None, description="Of a reading; needed if the asset has several.")
+    cycles: Cycles | None = None
+    id: Annotated[Name, BeforeValidator(integer_as_text)] | None = None
+    reason: Annotated[str, Field(max_length=1000), AfterValidator(printable)] | None = None
+
+    @model_validator(mode="after")
+    def _names_one_record(self) -> Self:
+        if (self.cycles is None) == (self.id is None):
+            raise ValueError("give the record's id if it has one, or else its cycles, and not both")
+        if self.kind == "load" and self.source is not None:
+            raise ValueError("a change of load has no source")
+        return self
+
+
+def retract(database: Database, cache: Cache, asset_id: str, request: RetractionRequest) -> Receipt:
+    with database.read() as connection:
+        if (found := assets.find(connection, asset_id)) is None:
+            raise UnknownAssetError(asset_id)
+        model = cache.model(connection, found)
+    source = "" if request.kind == "load" else request.source or implied_source(model)
+    identity = Record(cycles=request.cycles or 0, id=request.id).identity
+    with database.write() as connection:
+        if (standing := assets.lock(connection, found.serial)) is None:
+            raise UnknownAssetError(asset_id)
+        done = appending.retract(connection, standing, source, identity, request.reason)
+    if done is None:
+        raise NotFoundError(f"asset {asset_id!r} has no {_described(request, source)}")
+    return Receipt([Result(done.verdicts[0])], done.reach, done.standing)
+
+
+def _described(request: RetractionRequest, source: str) -> str:
+    what = f"reading from {source!r}" if source else "change of load"
+    if request.id:
+        return f"{what} with the id {request.id!r}"
+    return f"{what} at {request.cycles:.15g} cycles, unless it has an id, which then names it"
