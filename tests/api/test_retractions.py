@@ -34,6 +34,7 @@ def test_retracted_records_leave_the_estimate_and_the_export_and_stay_on_file(cl
         "duplicate",
         "accepted",
     ]
+    assert fields(retract(client, path, id=7), 409) == ["correction"]
     on_file = all_pages(client, f"{path}/retractions", limit=2)
     assert all(began <= datetime.fromisoformat(each.pop("time")) for each in on_file)
     assert on_file == [

@@ -1,9 +1,12 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
-from cracktrack.monitor import advancing
+from cracktrack.monitor import ConflictError, advancing
 from cracktrack.monitor.retracting import RetractionRequest, retract
-from tests.assets import merged
+from cracktrack.tracking import notices
+from tests.assets import merged, trouble
 from tests.monitor.cases import PLATE, folded, plate_rows, shuffled
 
 ROWS = plate_rows(40)
@@ -16,8 +19,9 @@ def _plate_in_slices_of_four(process, monkeypatch):
     process.define(PLATE)
 
 
-def take_back(process, row):
-    return retract(process.database, process.cache, "a", RetractionRequest(cycles=row["cycles"]))
+def take_back(process, row, correction=0):
+    request = RetractionRequest(cycles=row["cycles"], correction=correction)
+    return retract(process.database, process.cache, "a", request)
 
 
 def figures(estimate):
@@ -56,7 +60,9 @@ def test_a_correction_takes_its_place_and_a_resend_brings_nothing_back(process):
         "accepted",
         "clash",
     ]
-    take_back(process, also_wrong)
+    with pytest.raises(ConflictError):  # as when the first retraction is sent again
+        take_back(process, wrong)
+    take_back(process, also_wrong, correction=1)
     sent = [wrong, also_wrong, ROWS[5], ROWS[5], wrong]
     assert verdicts(process.record(sent)) == ["duplicate"] * 2 + ["accepted"] + ["duplicate"] * 2
     assert process.finish().pending == 0
@@ -66,11 +72,14 @@ def test_a_correction_takes_its_place_and_a_resend_brings_nothing_back(process):
 @pytest.mark.parametrize("seed", range(3))
 def test_any_interleaving_with_unfinished_replays_ends_in_the_same_estimate(process, seed):
     rng, pair, standing = np.random.default_rng(seed), (process, process.another()), {}
+    retracted = Counter()
     for row in shuffled(ROWS, seed):
         process.record([row])
         standing[row["cycles"]] = row
         if rng.random() < 0.4:
-            take_back(process, gone := standing.pop(rng.choice(list(standing))))
+            gone = standing.pop(rng.choice(list(standing)))
+            take_back(process, gone, retracted[gone["cycles"]])
+            retracted[gone["cycles"]] += 1
             if rng.random() < 0.5:
                 standing[gone["cycles"]] = gone | {"size_mm": gone["size_mm"] + 0.1}
                 assert verdicts(process.record([standing[gone["cycles"]]])) == ["accepted"]
@@ -80,6 +89,21 @@ def test_any_interleaving_with_unfinished_replays_ends_in_the_same_estimate(proc
             if not shown.pending:
                 assert figures(shown.estimate) == figures(folded(PLATE, standing.values())[-1])
     assert figures(process.finish().estimate) == figures(folded(PLATE, standing.values())[-1])
+
+
+def test_a_correction_is_not_given_the_verdict_on_what_it_replaces(process):
+    process.finish([*ROWS[:5], wild := ROWS[5] | {"size_mm": 900}])
+    take_back(process, wild)
+    process.record([ROWS[5]])
+    assert process.flags() == [None] * 6
+
+
+def test_retracted_records_do_not_age_a_warning(process, monkeypatch):
+    monkeypatch.setattr(notices, "_SHOWN_FOR", 3)
+    process.finish([*ROWS[:5], ROWS[5] | {"size_mm": 900}, *ROWS[6:10]])
+    for row in ROWS[6:10]:
+        take_back(process, row)
+    assert "implausible_reading" in trouble(process.finish().estimate.warnings)
 
 
 def test_a_retraction_outlasts_a_new_definition(process):

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cracktrack.monitor.cache import Cache
-from cracktrack.monitor.errors import NotFoundError, UnknownAssetError
+from cracktrack.monitor.errors import ConflictError, NotFoundError, UnknownAssetError
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.store import Database, appending, assets
 from cracktrack.tracking.observations import Record, integer_as_text
 from cracktrack.tracking.parsing import implied_source
-from cracktrack.tracking.validation import Cycles, Document, Name, printable
+from cracktrack.tracking.validation import Cycles, Document, Fault, Name, printable
 
 
 class RetractionRequest(Document):
@@ -20,6 +20,9 @@ class RetractionRequest(Document):
     source: Name | None = Field(None, description="Of a reading; needed if the asset has several.")
     cycles: Cycles | None = None
     id: Annotated[Name, BeforeValidator(integer_as_text)] | None = None
+    correction: int = Field(
+        0, strict=True, ge=0, le=10**6, description="1 retracts its first correction, and so on."
+    )
     reason: Annotated[str, Field(max_length=1000), AfterValidator(printable)] | None = None
 
     @model_validator(mode="after")
@@ -41,9 +44,13 @@ def retract(database: Database, cache: Cache, asset_id: str, request: Retraction
     with database.write() as connection:
         if (standing := assets.lock(connection, found.serial)) is None:
             raise UnknownAssetError(asset_id)
-        done = appending.retract(connection, standing, source, identity, request.reason)
+        target = appending.Target(source, identity, request.correction)
+        done = appending.retract(connection, standing, target, request.reason)
     if done is None:
         raise NotFoundError(f"asset {asset_id!r} has no {_described(request, source)}")
+    if done.verdicts == ["clash"]:  # or a retry would take the correction out too
+        reason = "should be the number of times that this record has been corrected"
+        raise ConflictError("the record that stands is another", [Fault("correction", reason)])
     return Receipt([Result(done.verdicts[0])], done.reach, done.standing)
 
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from cracktrack.store import assets, retractions
+from cracktrack.store import assets, history, retractions
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.log import IS_RETRACTED
@@ -39,6 +39,12 @@ class Appended(NamedTuple):
     verdicts: list[Verdict]
     reach: Cursor  # covers the records that were accepted or were there already
     standing: Standing
+
+
+class Target(NamedTuple):
+    source: str
+    identity: str
+    correction: int  # 0 for the record as it was first sent
 
 
 class _Held(NamedTuple):
@@ -75,6 +81,7 @@ def append(connection: Connection, standing: Standing, entries: Sequence[Entry])
             else:
                 retractions.note_correction(connection, serial, first.arrival, received)
                 _amend(connection, serial, first, arrival=received, document=document)
+                history.forget(connection, serial, key)  # that verdict was on another record
             held[key.source, identity] = _Held(observation, received)
         if verdicts[-1] != "clash":
             stored = held[key.source, identity]
@@ -85,14 +92,16 @@ def append(connection: Connection, standing: Standing, entries: Sequence[Entry])
 
 
 def retract(
-    connection: Connection, standing: Standing, source: str, identity: str, reason: str | None
+    connection: Connection, standing: Standing, target: Target, reason: str | None
 ) -> Appended | None:
-    """None if there is no such record."""
-    serial = standing.serial
+    """None if there is no such record. It clashes if another correction than the target stands."""
+    serial, (source, identity, correction) = standing.serial, target
     if (held := _held(connection, serial, [identity]).get((source, identity))) is None:
         return None
-    if held.is_retracted:
-        return Appended(["duplicate"], Cursor(held.observation.key, held.arrival), standing)
+    earlier = retractions.records(connection, serial).get((source, identity), ())
+    if held.is_retracted or correction != len(earlier):
+        verdict: Verdict = "duplicate" if held.is_retracted else "clash"
+        return Appended([verdict], Cursor(held.observation.key, held.arrival), standing)
     arrival = standing.received + 1
     retractions.add(connection, serial, arrival, held.observation, reason)
     _amend(connection, serial, held, arrival=arrival)

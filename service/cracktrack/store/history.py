@@ -41,6 +41,12 @@ def truncate(connection: Connection, serial: int, key: ObservationKey, position:
     connection.execute(reinstated_since.values(reinstated_at=None))
 
 
+def forget(connection: Connection, serial: int, key: ObservationKey) -> None:
+    connection.execute(
+        delete(history).where(history.c.asset == serial, tuple_(*_KEY) == tuple(key))
+    )
+
+
 def page(connection: Connection, serial: int, window: Window) -> list[Step]:
     """Each step has the flag that it gave at the time."""
     query = select(*_KEY, history.c.flag, history.c.estimate).where(history.c.asset == serial)
