@@ -81,6 +81,25 @@ def test_stated_noise_does_not_make_correlated_readings_worth_more(stated):
     assert found.p50 == pytest.approx(median, abs=0.25 * (high - low))
 
 
+def test_a_noise_that_keeps_rising_is_not_taken_for_growth():
+    cycles, noise_mm = np.linspace(0, 1500, 60), np.linspace(0.2, 1, 60)
+    sizes_mm = size_after_mm(cycles) - noise_mm  # an error of one sd that hardly changes
+    rows = [
+        row | {"noise_mm": sd}
+        for row, sd in zip(size_rows(cycles, sizes_mm), noise_mm, strict=True)
+    ]
+    found = estimate_after(asset(noise_mm=0.5, noise_correlation=0.999), rows).diagnosis.size_mm
+    assert found.p05 < size_after_mm(1500) < found.p95 < found.p05 + 4 * noise_mm[-1]
+
+
+def test_coarse_readings_do_not_drown_precise_ones_between_them():
+    cycles, noise_mm = np.linspace(0, 1500, 60), np.tile([1, 0.01], 30)
+    rows = size_rows(cycles, size_after_mm(cycles) + noise_mm * unit_errors(60, 0.9))
+    rows[1::2] = [row | {"noise_mm": 0.01} for row in rows[1::2]]
+    found = estimate_after(asset(noise_mm=1, noise_correlation=0.9), rows).diagnosis.size_mm
+    assert abs(found.mean - size_after_mm(1500)) < 3 * found.sd < 0.1
+
+
 def test_an_error_that_fades_in_an_outage_is_not_taken_for_growth():
     cycles = np.append(np.linspace(0, 300, 30), np.linspace(1200, 1500, 30))
     errors_mm = np.repeat([0.3, -0.1], 30)  # a step of under six innovations

@@ -11,22 +11,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Mask
 
 OUTAGE = 3.0  # times the usual interval between readings
+DRIFT_RENEWED = 0.2  # by one change in the stated noise
+
+_UNLIKE = 3.0  # a ratio of two noises
+_ALIKE_PER_STEP = 6.0  # Σ 1/6k stays under 1 for 200 steps, so together they weigh as one
 
 
 class Carry(NamedTuple):
     correlation: float
-    lag: float  # in steps
+    lag: Floats | float = 1.0  # steps between the two readings, whose errors keep ρ to this power
+    drift: Floats | float = 0.0  # a fading mean of the change in stated noise at each step
+    steps: Floats | float = 0.0  # so far
 
 
-def innovation_variance(
-    sd: Floats | float, earlier_sd: Floats | float, correlation: float, lag: Floats | float
-) -> Floats:
-    """The two readings are `lag` steps apart, so their errors keep ρ to that power."""
-    carried = correlation * earlier_sd
-    return np.asarray(np.square(sd - carried) + 2 * sd * carried * (1 - correlation**lag))
+def innovation_variance(sd: Floats | float, earlier_sd: Floats | float, carry: Carry) -> Floats:
+    correlation, carried = carry.correlation, carry.correlation * earlier_sd
+    alone = np.square(sd - carried) + 2 * sd * carried * (1 - correlation**carry.lag)
+    # A noise that keeps rising leaves a term of one sign in each, which does not average away.
+    alike = np.minimum(_ALIKE_PER_STEP * carry.steps, long_run_gain(correlation) ** 2)
+    return np.asarray(alone + alike * np.square(correlation * carry.drift))
+
+
+def are_unlike(sd: Floats | float, earlier_sd: Floats | float) -> Mask:
+    """The coarser would drown the finer, so the later counts by itself, with `long_run_gain`."""
+    return np.asarray(np.maximum(sd, earlier_sd) > _UNLIKE * np.minimum(sd, earlier_sd))
 
 
 def lag_across(gap_cycles: Floats | float, usual_cycles: float) -> Floats:

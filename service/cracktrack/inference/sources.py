@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cracktrack.inference.carryover import Carry, innovation_variance, long_run_gain
+from cracktrack.inference.carryover import Carry, are_unlike, innovation_variance, long_run_gain
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence, Fit
 from cracktrack.inference.weights import Weights
@@ -82,11 +82,11 @@ class StrainSource:
         """
         noise = frame.noise_microstrain
         shared = np.where(np.isnan(earlier.microstrain), np.nan, frame.microstrain)
-        if 2 * np.isfinite(shared).sum() < np.isfinite(frame.microstrain).sum():
-            # Too few would be left, so it counts as an independent frame of the same worth.
+        too_few = 2 * np.isfinite(shared).sum() < np.isfinite(frame.microstrain).sum()
+        if too_few or are_unlike(noise, earlier.noise_microstrain):
             alone = frame._replace(noise_microstrain=noise * long_run_gain(carry.correlation))
             return self.evidence(alone, expected, size_mm), 0.0
-        variance = innovation_variance(noise, earlier.noise_microstrain, *carry)
+        variance = innovation_variance(noise, earlier.noise_microstrain, carry)
         fresh = Frame(shared, frame.load, math.sqrt(variance), frame.exposure)
         share = carry.correlation * earlier.load / frame.load  # as frames are scaled to unit load
         return self.evidence(fresh, expected, size_mm, math.hypot(1, share)), share
@@ -146,12 +146,11 @@ class SizeSource:
 
     def innovating(
         self, cloud: Cloud, weights: Weights, evidence: Evidence, earlier: Evidence, carry: Carry
-    ) -> Evidence:
-        """The reading with the precision of its innovation."""
+    ) -> tuple[Evidence, float]:
+        """With the precision of its innovation, and how much of `earlier` to take off."""
         if not (evidence.noise_is_stated or earlier.noise_is_stated):
-            return replace(
-                evidence, precision=evidence.precision / innovation_variance(1, 1, *carry)
-            )
+            variance = innovation_variance(1, 1, carry._replace(drift=0.0))
+            return replace(evidence, precision=evidence.precision / variance), carry.correlation
         source_mm = cloud.values(self.noise_of(self.name))
         now_mm, then_mm = (
             np.full(cloud.count, each.precision[0, 0] ** -0.5)
@@ -159,5 +158,9 @@ class SizeSource:
             else source_mm
             for each in (evidence, earlier)
         )
-        variance = weights.mean(innovation_variance(now_mm, then_mm, *carry))
-        return replace(evidence, precision=np.full((1, 1), 1 / variance), noise_is_stated=True)
+        if are_unlike(weights.mean(now_mm), weights.mean(then_mm)):
+            variance, share = np.square(now_mm * long_run_gain(carry.correlation)), 0.0
+        else:
+            variance, share = innovation_variance(now_mm, then_mm, carry), carry.correlation
+        precision = np.full((1, 1), 1 / weights.mean(variance))
+        return replace(evidence, precision=precision, noise_is_stated=True), share

@@ -12,7 +12,7 @@ from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.likelihoods import Expectation, Precedent, evidence_of, innovation_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import SizeReading
-from cracktrack.tracking.state import TimedReading
+from cracktrack.tracking.state import Cadence, TimedReading
 
 
 class Update(NamedTuple):
@@ -42,17 +42,18 @@ def assimilate(
     misfit = excess_misfit(fit, belief.weights)
     if precedent and tail_probability(fit, belief.weights) < implausible_below:
         # A jump within the noise says that the error broke its run, and not that the crack did.
-        afresh = precedent_of(model, precedent.timed, lag=math.inf)
+        afresh = Precedent(precedent.timed, precedent.carry._replace(lag=math.inf))
         evidence, fit = _compared(model, belief, cracks, timed, afresh)
     if tail_probability(fit, belief.weights) < implausible_below:
         return None
     return Update(model.method.update(belief, evidence, fit.log_likelihood, rng), misfit)
 
 
-def precedent_of(model: AssetModel, earlier: TimedReading, lag: float = 1.0) -> Precedent | None:
-    """Of a reading that comes `lag` steps after `earlier`, if its source's errors carry over."""
-    correlation = model.definition.sources[earlier.reading.source].noise_correlation
-    return Precedent(earlier, Carry(correlation, lag)) if correlation else None
+def precedent_of(model: AssetModel, cadence: Cadence, lag: float = 1.0) -> Precedent | None:
+    """Of a reading that comes `lag` steps after the last, if its source's errors carry over."""
+    correlation = model.definition.sources[cadence.last.reading.source].noise_correlation
+    carry = Carry(correlation, lag, cadence.noise_drift, cadence.steps)
+    return Precedent(cadence.last, carry) if correlation else None
 
 
 def _compared(

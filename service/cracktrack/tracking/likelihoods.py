@@ -53,8 +53,8 @@ def innovation_of(
     source, carry = model.sources[timed.reading.source], precedent.carry
     earlier = evidence_of(model, precedent.timed, expected)
     if isinstance(source, SizeSource):
-        alone, share = evidence_of(model, timed, expected), carry.correlation
-        evidence = source.innovating(belief.cloud, belief.weights, alone, earlier, carry)
+        alone = evidence_of(model, timed, expected)
+        evidence, share = source.innovating(belief.cloud, belief.weights, alone, earlier, carry)
     else:
         now, then = (_frame(model, source, each) for each in (timed, precedent.timed))
         evidence, share = source.innovating(now, then, carry, *expected)

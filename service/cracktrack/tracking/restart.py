@@ -8,7 +8,7 @@ from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.assimilation import assimilate, precedent_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Reading, SizeReading
-from cracktrack.tracking.state import TimedReading, TrackState
+from cracktrack.tracking.state import Cadence, TimedReading, TrackState
 
 AGREEING_READINGS = 3  # in a row from one source
 LONGEST_RUN = 10  # that is remembered; an estimate on as many readings never shrinks
@@ -46,7 +46,7 @@ def _restarted(model: AssetModel, run: Sequence[TimedReading], least_mm: float) 
     for earlier, timed in zip((None, *run), run, strict=False):
         if model.method.needs_move(belief):
             belief = model.method.move(belief, rng)
-        precedent = None if earlier is None else precedent_of(model, earlier)
+        precedent = None if earlier is None else precedent_of(model, Cadence(earlier))
         if (update := assimilate(model, belief, timed, precedent, _DISAGREES_BELOW)) is None:
             return None
         belief = update.belief

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cracktrack.inference.belief import Belief
-from cracktrack.inference.carryover import OUTAGE, lag_across
+from cracktrack.inference.carryover import DRIFT_RENEWED, OUTAGE, lag_across
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.loads import CyclicLoad
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import ObservationKey, Reading
+from cracktrack.tracking.observations import ObservationKey, Reading, SizeReading
 
 _MISFIT_KEPT = 0.95  # from one reading to the next
 _MOST_MISFIT = 8.0  # that one reading adds
@@ -36,6 +36,8 @@ class Cadence:
 
     last: TimedReading
     usual_cycles: float | None = None  # a fading mean of its intervals
+    noise_drift: float = 0.0  # and of the change in its stated noise
+    steps: int = 0
 
     def lag_to(self, reading: Reading) -> float:
         gap = reading.cycles - self.last.reading.cycles
@@ -43,9 +45,15 @@ class Cadence:
 
     def then(self, timed: TimedReading) -> "Cadence":
         gap, usual = timed.reading.cycles - self.last.reading.cycles, self.usual_cycles
-        if not usual:
-            return Cadence(timed, gap)
-        return Cadence(timed, usual + _CADENCE_RENEWED * (min(gap, OUTAGE * usual) - usual))
+        usual = usual + _CADENCE_RENEWED * (min(gap, OUTAGE * usual) - usual) if usual else gap
+        now, then = _stated_noise(timed.reading), _stated_noise(self.last.reading)
+        change = now - then if now and then else 0.0
+        drift = self.noise_drift + DRIFT_RENEWED * (change - self.noise_drift)
+        return Cadence(timed, usual, drift, self.steps + 1)
+
+
+def _stated_noise(reading: Reading) -> float | None:
+    return reading.noise_mm if isinstance(reading, SizeReading) else reading.noise_microstrain
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         "move_owed_by": state.move_owed_by,
         "suspects": [_dump_reading(timed) for timed in state.suspects],
         "cadences": [
-            (_dump_reading(each.last), each.usual_cycles) for each in support.cadences.values()
+            (_dump_reading(each.last), each.usual_cycles, each.noise_drift, each.steps)
+            for each in support.cadences.values()
         ],
         **{name: event and (event.key, event.observation) for name, event in events.items()},
     }
@@ -123,7 +124,7 @@ def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
 def _load_support(
     cadences: Sequence[Any], exposure: list[float], readings: int, misfit: dict[str, float]
 ) -> Support:
-    loaded = (Cadence(_load_reading(*last), usual_cycles) for last, usual_cycles in cadences)
+    loaded = (Cadence(_load_reading(*last), *rest) for last, *rest in cadences)
     by_source = {each.last.reading.source: each for each in loaded}
     return Support(np.array(exposure), readings, misfit, by_source)
 

@@ -5,7 +5,7 @@ ordered log alone, and not on batching, restarts or the order of arrival.
 """
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from cracktrack.tracking.absurdity import is_absurd
 from cracktrack.tracking.assimilation import Update, assimilate, precedent_of
@@ -59,8 +59,13 @@ def step(
 
 
 def pass_over(state: TrackState) -> tuple[TrackState, StepReport]:
-    """The step of a retracted record, which counts and changes nothing."""
-    return replace(state, observations=state.observations + 1), StepReport()
+    """The step of a retracted record. It counts, but changes nothing and ages no warning."""
+    events: dict[str, Any] = {
+        name: replace(event, observation=event.observation + 1)
+        for name, event in vars(state).items()
+        if isinstance(event, Event)
+    }
+    return replace(state, observations=state.observations + 1, **events), StepReport()
 
 
 def settle(model: AssetModel, state: TrackState) -> TrackState:
@@ -92,7 +97,7 @@ def _precedent(model: AssetModel, state: TrackState, reading: Reading) -> Preced
     if (cadence := state.support.cadences.get(reading.source)) is None:
         return None
     lag = max(cadence.lag_to(reading), 1 + len(state.suspects_of(reading.source)))
-    return precedent_of(model, cadence.last, lag)
+    return precedent_of(model, cadence, lag)
 
 
 def _believe(

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 from cracktrack.analysis.fits.priors import axis_of, value_span
 from cracktrack.analysis.fits.quadrature import lay_grid
 from cracktrack.analysis.series import SizeSeries
-from cracktrack.inference.carryover import innovation_variance, lag_across
+from cracktrack.inference.carryover import (
+    DRIFT_RENEWED,
+    Carry,
+    are_unlike,
+    innovation_variance,
+    lag_across,
+    long_run_gain,
+)
 from cracktrack.inference.marginals import Known, Marginal
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
@@ -47,10 +56,19 @@ class Noise:
 
     def whitened(self, errors_mm: Floats) -> Floats:
         """Errors (readings, n), turned into independent ones whose sd is the level."""
-        sd, correlation = self.relative_sd, self.correlation
-        variance = innovation_variance(sd[1:], sd[:-1], correlation, self.lags)
-        fresh = (errors_mm[1:] - correlation * errors_mm[:-1]) / np.sqrt(variance)[:, np.newaxis]
-        return np.vstack([errors_mm[:1] / sd[0], fresh])
+        share, spread = self._innovations
+        fresh = (errors_mm[1:] - share * errors_mm[:-1]) / spread
+        return np.vstack([errors_mm[:1] / self.relative_sd[0], fresh])
+
+    @cached_property
+    def _innovations(self) -> tuple[Floats, Floats]:
+        """How much of the error before to take off, and the sd of the rest, as columns."""
+        now, then, correlation = self.relative_sd[1:], self.relative_sd[:-1], self.correlation
+        drift = lfilter([0, DRIFT_RENEWED], [1, DRIFT_RENEWED - 1], now - then) if len(now) else now
+        carry = Carry(correlation, self.lags, drift, np.arange(len(now), dtype=float))
+        unlike, spread = are_unlike(now, then), np.sqrt(innovation_variance(now, then, carry))
+        spread = np.where(unlike, now * long_run_gain(correlation), spread)
+        return np.where(unlike, 0.0, correlation)[:, np.newaxis], spread[:, np.newaxis]
 
     def likely_level_mm(self, misfit: Floats) -> Floats:
         """Given a sum of squared whitened residuals."""
