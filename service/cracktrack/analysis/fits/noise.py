@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy  # loads its slow `signal` only when that is used
 from scipy.special import logsumexp
 
 from cracktrack.analysis.fits.priors import axis_of, value_span
@@ -64,7 +64,11 @@ class Noise:
     def _innovations(self) -> tuple[Floats, Floats]:
         """How much of the error before to take off, and the sd of the rest, as columns."""
         now, then, correlation = self.relative_sd[1:], self.relative_sd[:-1], self.correlation
-        drift = lfilter([0, DRIFT_RENEWED], [1, DRIFT_RENEWED - 1], now - then) if len(now) else now
+        drift = (
+            scipy.signal.lfilter([0, DRIFT_RENEWED], [1, DRIFT_RENEWED - 1], now - then)
+            if len(now)
+            else now
+        )
         carry = Carry(correlation, self.lags, drift, np.arange(len(now), dtype=float))
         unlike, spread = are_unlike(now, then), np.sqrt(innovation_variance(now, then, carry))
         spread = np.where(unlike, now * long_run_gain(correlation), spread)

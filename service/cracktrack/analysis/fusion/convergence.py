@@ -7,8 +7,8 @@ independent, so errors follow from the spread between them, with no autocorrelat
 import math
 
 import numpy as np
+import scipy  # loads its slow `stats` only when that is used
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from cracktrack.analysis.fusion.results import Convergence
 from cracktrack.physics.arrays import Floats
@@ -42,7 +42,7 @@ def r_hat(values: Floats) -> float:
 def _normal_scores(values: Floats) -> Floats:
     """Of the ranks within each path."""
     pooled = values.reshape(-1, values.shape[-1])
-    ranks = rankdata(pooled, axis=0)
+    ranks = scipy.stats.rankdata(pooled, axis=0)
     return np.asarray(ndtri((ranks - 3 / 8) / (len(pooled) + 1 / 4)).reshape(values.shape))
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy  # loads its slow `signal` only when that is used
 from scipy.special import log_ndtr, ndtri_exp
 
 from cracktrack.analysis.series import SizeSeries
@@ -68,4 +68,4 @@ def markov_scores(correlation: float, shape: tuple[int, int], rng: np.random.Gen
     """Standard normal, and a stationary AR(1) process along each row."""
     innovations = rng.standard_normal(shape)
     innovations[:, 1:] *= math.sqrt(1 - correlation**2)
-    return np.asarray(lfilter([1.0], [1.0, -correlation], innovations))
+    return np.asarray(scipy.signal.lfilter([1.0], [1.0, -correlation], innovations))

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy  # loads its slow `stats` only when that is used
 from scipy.special import softmax
-from scipy.stats import wishart
 
 from cracktrack.analysis.fusion.settings import Hyperparameters
 from cracktrack.physics.arrays import Floats
@@ -101,4 +101,6 @@ def _wishart_given(deviation: Floats, dof: float, rng: np.random.Generator) -> F
     stretch = np.sqrt(1 + np.square(deviation).sum(axis=1))[:, np.newaxis, np.newaxis]
     outer = deviation[:, :, np.newaxis] * deviation[:, np.newaxis, :]
     root = np.eye(2) - outer / (stretch * (stretch + 1))
-    return np.asarray(root @ wishart.rvs(dof + 1, np.eye(2), len(deviation), rng) @ root)
+    return np.asarray(
+        root @ scipy.stats.wishart.rvs(dof + 1, np.eye(2), len(deviation), rng) @ root
+    )

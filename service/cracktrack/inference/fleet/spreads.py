@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy  # loads its slow `stats` only when that is used
 from scipy.optimize import minimize
 from scipy.special import stdtrit
-from scipy.stats import qmc
 
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
@@ -71,7 +71,7 @@ def most_probable(log_density: LogDensity, start: Floats) -> Floats:
 def draws_around(log_density: LogDensity, mode: Floats) -> tuple[Floats, Floats]:
     """Quasi-random scores (draws, spreads) from a heavy-tailed Laplace fit, and their density."""
     curvatures, axes = np.linalg.eigh(_curvature(log_density, mode))
-    points = qmc.Sobol(len(mode), seed=0).random(_DRAWS)
+    points = scipy.stats.qmc.Sobol(len(mode), seed=0).random(_DRAWS)
     deviates = stdtrit(_PROPOSAL_DOF, points)
     log_proposal = -(_PROPOSAL_DOF + 1) / 2 * np.log1p(deviates**2 / _PROPOSAL_DOF).sum(axis=1)
     # No direction is taken as much flatter than the prior, whose curvature is 1.
