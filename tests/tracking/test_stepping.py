@@ -67,9 +67,9 @@ def test_state_of_another_version_or_asset_is_refused():
     arrays = state_to_arrays(tracking.initial_state(model))
     with pytest.raises(tracking.StateFormatError, match="another asset"):
         state_from_arrays(model_of(fuselage(growth={"scatter": 0.2})), arrays)
-    header = arrays["header"].tobytes().replace(b'"format_version": 2', b'"format_version": 9')
+    header = arrays["header"].tobytes().replace(b'"format_version": 3', b'"format_version": 9')
     with pytest.raises(
-        tracking.StateFormatError, match="expected format version 2 or lower, got 9"
+        tracking.StateFormatError, match="expected format version 3 or lower, got 9"
     ):
         state_from_arrays(model, {**arrays, "header": np.frombuffer(header, np.uint8)})
 

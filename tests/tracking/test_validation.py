@@ -41,7 +41,11 @@ def only_fault(call, *arguments):
         (fuselage(structure={"kind": "center_crack"}), "structure.width_mm", "required"),
         (fuselage(structure={**EDGE, "width_mm": 10}), "initial.size_mm", "to 9"),
         (fuselage(initial={"x_mm": 0}), "initial.x_mm", "surrogate"),
-        (fuselage(initial={"crack_probability": 0.5}), "initial.crack_probability", "should be 1"),
+        (
+            fuselage(initial={"crack_probability": 1.5}),
+            "initial.crack_probability",
+            "or equal to 1",
+        ),
         (fuselage(failure={"toughness_mpa_sqrt_m": None}), "failure", "or both"),
         (fuselage(failure={"size_mm": 8}), "initial.size_mm", "below failure.size_mm"),
         (fuselage(sources={"fbg": STRAIN}), "sources.fbg.kind", "surrogate"),

@@ -9,11 +9,11 @@ import numpy as np
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.absurdity import is_absurd_load
+from cracktrack.tracking.clock import Clock, advanced
+from cracktrack.tracking.load_records import LoadChange
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, Observation, SizeReading, StrainFrame
+from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import check_fit
-from cracktrack.tracking.state import Clock
-from cracktrack.tracking.stepping import advanced
 from cracktrack.tracking.validation import InvalidInputError
 
 MOST_READINGS = 100_000

@@ -10,7 +10,7 @@ from cracktrack.inference.prior import M, X, Y
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking import AssetModel, CrackHistory, size_source_of
-from cracktrack.tracking.asset import Load
+from cracktrack.tracking.load_definitions import Load
 from cracktrack.tracking.uncertain import marginal
 
 _SMALLEST_MM = 1e-3

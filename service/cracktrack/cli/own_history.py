@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cracktrack.ingest.fleet_file import Fleet
 from cracktrack.tracking import AssetModel, CrackHistory, Observation, SizeReading, size_source_of
-from cracktrack.tracking.asset import SizeSourceDefinition, SourceDefinition
+from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
 
 _FEWEST_SIZES = 3  # specimens often share their first size, and rounding may make them share two
 

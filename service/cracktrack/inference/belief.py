@@ -1,29 +1,45 @@
 """The state of a particle filter, and what a filtering method does with it."""
 
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
+from scipy.special import expit
 
 from cracktrack.inference.cloud import Cloud, CrackModel
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.history import History
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Mask
+
+
+class Presence(NamedTuple):
+    log_odds: float  # of a crack
+    as_of: Floats  # the exposure by which it has started
 
 
 @dataclass(frozen=True)
 class Belief:
     cloud: Cloud
-    weights: Weights
+    weights: Weights  # given that there is a crack
     history: History = ()
     memory: float = 0.0  # how much the particles kept of their ancestors through the last move
+    presence: Presence | None = None  # None: there surely is one
 
     @classmethod
     def from_prior(
         cls, model: CrackModel, count: int, origin: Floats, rng: np.random.Generator
     ) -> Self:
         return cls(Cloud(model, model.prior.sample(rng, count), origin), Weights.equal(count))
+
+    @property
+    def crack_probability(self) -> float:
+        return float(expit(self.presence.log_odds)) if self.presence else 1.0
+
+    @property
+    def unborn(self) -> Mask:
+        """The particles whose crack has yet to start."""
+        return np.asarray(np.isneginf(self.weights.log))
 
 
 class Method(Protocol):

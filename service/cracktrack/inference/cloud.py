@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, STRESS_FACTOR, M, Prior, X, Y
+from cracktrack.inference.prior import LN_C, LN_K_ERROR, ONSET, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.life import GrowthPaths, paris_paths
@@ -58,13 +58,20 @@ class Cloud:
     def values(self, name: str) -> Floats:
         return self.model.prior.values(self.particles, name)
 
-    def elapsed_cycles(self, exposure: Floats) -> Floats:
-        """Since the origin, at the reference load, shape (n,)."""
+    def age_cycles(self, exposure: Floats) -> Floats:
+        """Since the origin or the crack's onset, at the reference load; negative before that."""
         since = np.maximum(exposure - self.origin, 0.0)
-        return self.model.exposure.reference_cycles(since, self.m)
+        cycles = self.model.exposure.reference_cycles(since, self.m)
+        return cycles - self.values(ONSET) if ONSET in self.model.prior.rows else cycles
+
+    def elapsed_cycles(self, exposure: Floats) -> Floats:
+        """Along each path, at the reference load, shape (n,)."""
+        return np.maximum(self.age_cycles(exposure), 0.0)
 
     def cracks_at(self, exposure: Floats) -> Cracks:
-        return self.paths.cracks_after(self.elapsed_cycles(exposure))
+        age = self.age_cycles(exposure)
+        cracks = self.paths.cracks_after(np.maximum(age, 0.0))
+        return replace(cracks, absent=age < 0) if ONSET in self.model.prior.rows else cracks
 
     @cached_property
     def m(self) -> Floats:

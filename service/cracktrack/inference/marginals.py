@@ -141,5 +141,36 @@ class LogNormal(Normal):
         return np.log(value)
 
 
+@dataclass(frozen=True)
+class Onset(Marginal):
+    """When a crack starts, in cycles at the reference load: at once, or after a random wait.
+
+    Any negative coordinate means at once. Those span a typical life, so that a move can pass
+    between the two cases. Scores are of that span alone: a first cloud holds the cracks that are.
+    """
+
+    probability: float  # of a crack from the first
+    mean_cycles: float  # of the wait, which is exponential
+    typical_life_cycles: float
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return -self.typical_life_cycles, math.inf
+
+    def from_score(self, score: Floats) -> Floats:
+        return np.asarray(-self.typical_life_cycles * ndtr(-score))
+
+    def score(self, coordinate: Floats) -> Floats:
+        return _score_of(1 + coordinate / self.typical_life_cycles)
+
+    def log_density(self, coordinate: Floats) -> Floats:
+        later = math.log((1 - self.probability) / self.mean_cycles) - coordinate / self.mean_cycles
+        at_once = math.log(self.probability / self.typical_life_cycles)
+        return np.where(coordinate > 0, later, at_once)
+
+    def value(self, coordinate: Floats) -> Floats:
+        return np.maximum(coordinate, 0.0)
+
+
 def _score_of(probability: Floats) -> Floats:
     return np.asarray(ndtri(np.clip(probability, _TAIL, 1 - _TAIL)))

@@ -16,7 +16,7 @@ from cracktrack.inference.marginals import Known, Marginal, Normal
 from cracktrack.physics.arrays import Floats
 
 X, Y, SIZE, LN_C, M, LN_K_ERROR = "x_mm", "y_mm", "size_mm", "ln_c", "m", "ln_k_error"
-STRESS_FACTOR = "stress_factor"
+STRESS_FACTOR, ONSET = "stress_factor", "onset_cycles"
 
 # Student's t, scaled to have the standard normal's 5th and 95th percentiles.
 _TAIL_DOF = 4.0

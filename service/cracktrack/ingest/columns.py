@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from cracktrack.ingest.layout import column_key
 from cracktrack.ingest.table import Table
-from cracktrack.tracking.asset import Load
+from cracktrack.tracking.load_definitions import Load
 
 SIZE_COLUMNS = ("size_mm", "half_length_mm")  # the first that a table has is the one read
 SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain")

@@ -8,8 +8,8 @@ from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import ConflictError, NotFoundError, UnknownAssetError
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.store import Database, appending, assets
-from cracktrack.tracking.observations import Record, integer_as_text
 from cracktrack.tracking.parsing import implied_source
+from cracktrack.tracking.records import Record, integer_as_text
 from cracktrack.tracking.validation import Cycles, Document, Fault, Name, printable
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Cracks:
     x_mm: Floats
     y_mm: Floats
     size_mm: Floats
+    absent: Mask | None = None  # those that have yet to start
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,12 @@ from cracktrack.tracking.fleet_prior import FleetPrior, parse_fleet_prior
 from cracktrack.tracking.fleet_summary import FleetSummary
 from cracktrack.tracking.fleets import LearnedFleet, inherit, learn_fleet
 from cracktrack.tracking.histories import CrackHistory, size_source_of
+from cracktrack.tracking.load_records import LoadChange
 from cracktrack.tracking.model import AssetModel, build_model, parse_asset
 from cracktrack.tracking.monitored import history_of
-from cracktrack.tracking.observations import (
-    LoadChange,
-    Observation,
-    ObservationKey,
-    SizeReading,
-    StrainFrame,
-)
+from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import load_observation, parse_observation
+from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.results import DiagnosisDetail, Estimate, RulDetail
 from cracktrack.tracking.simulation import CrackTruth, SimulatedCrack, simulate
 from cracktrack.tracking.specimens import parse_histories

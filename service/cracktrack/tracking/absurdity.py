@@ -1,8 +1,9 @@
 """Recognizes a cycle count or a load that is a glitch, whatever the reading says."""
 
 from cracktrack.physics.loads import CyclicLoad
+from cracktrack.tracking.clock import Clock
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.state import Clock, TrackState
+from cracktrack.tracking.state import TrackState
 
 _MOST_LIVES = 20.0  # in one jump, for even the slowest particle
 _MOST_LOAD_FACTOR = 100.0  # either way from the asset's own peak; a wrong prefix is 1,000

@@ -5,19 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cracktrack.physics.units import GrowthUnits
+from cracktrack.tracking.growth_definition import Growth
+from cracktrack.tracking.load_definitions import FutureLoad, Load
+from cracktrack.tracking.policy import Alerts, Usage
+from cracktrack.tracking.quantities import Length
+from cracktrack.tracking.source_definitions import SourceDefinition
 from cracktrack.tracking.uncertain import Uncertain
 from cracktrack.tracking.validation import Cycles, Document, Name, Number
-
-Length = Annotated[Number, Field(ge=0.01, le=1e5)]
-Level = Annotated[Number, Field(ge=1e-6, le=1e9)]
-Ratio = Annotated[Number, Field(ge=-100, lt=1, description="Minimum load over peak load.")]
-NoiseMm = Annotated[Number, Field(ge=1e-6, le=1e4)]
-NoiseMicrostrain = Annotated[Number, Field(ge=1e-3, le=1e5)]
-NoiseCorrelation = Annotated[
-    Number, Field(ge=0, le=0.999, description="Of a reading's error with that of the one before.")
-]
-Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
 class SurrogateStructure(Document):
@@ -67,60 +61,6 @@ StructureDefinition = Annotated[
     Field(discriminator="kind"),
 ]
 
-MOST_SCATTER = 2
-_LEVEL_FIELDS = ("max_stress_mpa", "max_force_n", "pressure_mpa")
-
-
-class LoadLevel(Document):
-    """A peak load, given in exactly one of three ways."""
-
-    max_stress_mpa: Uncertain | None = None
-    max_force_n: Uncertain | None = None
-    pressure_mpa: Uncertain | None = None
-    radius_mm: Length | None = None
-    thickness_mm: Length | None = None
-
-    @property
-    def level_field(self) -> str:
-        return next(name for name in _LEVEL_FIELDS if getattr(self, name) is not None)
-
-    @model_validator(mode="after")
-    def _one_level(self) -> Self:
-        if sum(getattr(self, name) is not None for name in _LEVEL_FIELDS) != 1:
-            raise ValueError("give exactly one of max_stress_mpa, max_force_n and pressure_mpa")
-        if len({self.pressure_mpa is None, self.radius_mm is None, self.thickness_mm is None}) > 1:
-            raise ValueError("pressure_mpa, radius_mm and thickness_mm go together")
-        return self
-
-
-class Load(LoadLevel):
-    """A known constant-amplitude load."""
-
-    max_stress_mpa: Level | None = None
-    max_force_n: Level | None = None
-    pressure_mpa: Level | None = None
-    ratio: Ratio
-
-
-class FutureLoad(LoadLevel):
-    """The load that RUL assumes. It may be uncertain."""
-
-    ratio: Uncertain | None = Field(None, description="The default is the latest load's.")
-    stress_factor: Uncertain | None = Field(None, description="The default is the asset's.")
-
-
-class Growth(Document):
-    law: Literal["paris"] = "paris"
-    units: GrowthUnits = Field(description="Of da/dN and K, in which C is given and reported.")
-    ln_c: Uncertain
-    m: Uncertain
-    correlation: Number = Field(0.0, gt=-1, lt=1, description="Of ln C and m; a Gaussian copula.")
-    scatter: Number = Field(
-        0.2, ge=0, le=MOST_SCATTER, description="The sd of ln(da/dN) about the law."
-    )
-    scatter_length: Number = Field(0.3, ge=1e-3, le=100, description="Its correlation in ln a.")
-    learned: Sha256 | None = Field(None, description="Pins what a fleet learned; filled in.")
-
 
 class Initial(Document):
     size_mm: Uncertain
@@ -140,29 +80,6 @@ class Failure(Document):
         if self.size_mm is None and self.toughness_mpa_sqrt_m is None:
             raise ValueError("give size_mm, toughness_mpa_sqrt_m or both")
         return self
-
-
-class StrainSourceDefinition(Document):
-    kind: Literal["strain"]
-    noise_microstrain: NoiseMicrostrain = Field(description="The sd of one gauge.")
-    load_sd: Number = Field(0.02, ge=0, le=1, description="A frame's load error, as a fraction.")
-    offset_sd_microstrain: Number = Field(
-        25.0, ge=0, le=1e3, description="A frame's offset, common to all gauges."
-    )
-    noise_correlation: NoiseCorrelation = 0.0
-
-
-class SizeSourceDefinition(Document):
-    kind: Literal["crack_size"]
-    noise_mm: Uncertain = Field(description="The sd of a reading; learned if uncertain.")
-    bias_mm: Uncertain = Field(0.0, description="Reading minus truth; learned if uncertain.")
-    measures: Literal["a", "2a"] = "a"
-    noise_correlation: NoiseCorrelation = 0.0
-
-
-SourceDefinition = Annotated[
-    StrainSourceDefinition | SizeSourceDefinition, Field(discriminator="kind")
-]
 
 
 class FilterSettings(Document):
@@ -188,4 +105,6 @@ class AssetDefinition(Document):
     initial: Initial
     failure: Failure
     sources: dict[Name, SourceDefinition] = Field(min_length=1, max_length=16)
+    usage: Usage | None = None
+    alerts: Alerts | None = None
     filter: FilterSettings = FilterSettings()

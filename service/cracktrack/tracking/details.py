@@ -10,6 +10,7 @@ from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.estimates import estimate, look_ahead, summary
+from cracktrack.tracking.gauge_report import gauge_reports
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.results import (
     DiagnosisDetail,
@@ -39,7 +40,7 @@ def diagnosis_detail(
     quantiles: Sequence[float] = QUANTILES,
 ) -> DiagnosisDetail:
     _check_each("quantiles", quantiles, 0, 1)
-    brief, weights = estimate(model, state, asset, pending), state.belief.weights
+    brief, weights = estimate(model, state, asset, pending), state.belief_now.weights
     cracks, panel = state.belief.cloud.cracks_at(state.clock.exposure), model.loaded.structure
     placed = isinstance(panel, Panel)
     return DiagnosisDetail(
@@ -53,6 +54,7 @@ def diagnosis_detail(
         y_mm=_distribution(weights, cracks.y_mm, quantiles) if placed else None,
         locations=brief.diagnosis.locations,
         location_map=_location_map(panel, weights, cracks) if isinstance(panel, Panel) else None,
+        gauges=gauge_reports(model, state),
         warnings=brief.warnings,
     )
 
@@ -67,7 +69,7 @@ def rul_detail(
 ) -> RulDetail:
     """`at_cycles` are the counts to forecast at; the default spans now to near-certain failure."""
     _check_each("quantiles", quantiles, 0, 1)
-    brief, weights = estimate(model, state, asset, pending), state.belief.weights
+    brief, weights = estimate(model, state, asset, pending), state.belief_now.weights
     ahead, horizon = look_ahead(model, state), model.definition.failure.horizon_cycles
     rul_cycles = np.minimum(ahead.rul_cycles, horizon)
     if at_cycles is None:

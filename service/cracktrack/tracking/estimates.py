@@ -10,8 +10,9 @@ from cracktrack.inference.sources import SizeSource
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
+from cracktrack.tracking.gauge_report import gauge_statuses
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.notices import disagreeing_sources, notices
+from cracktrack.tracking.notices import is_disputed, notices
 from cracktrack.tracking.results import (
     Diagnosis,
     Estimate,
@@ -28,7 +29,7 @@ _LEAST_LOCATION_PROBABILITY = 1e-3
 
 
 def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0) -> Estimate:
-    belief, ahead = state.belief, look_ahead(model, state)
+    belief, ahead = state.belief_now, look_ahead(model, state)
     weights, horizon = belief.weights, model.definition.failure.horizon_cycles
     rul = summary(weights, np.minimum(ahead.rul_cycles, horizon))
     return Estimate(
@@ -36,10 +37,12 @@ def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0)
         cycles=state.clock.cycles or 0,
         observations=state.observations,
         pending=pending,
-        status=_status(rul, is_disputed=bool(disagreeing_sources(model, state))),
+        status=_status(rul, is_disputed=is_disputed(model, state)),
         diagnosis=_diagnosis(model, belief, ahead.now),
         growth=_growth(model, belief),
         sources=_size_sources(model, belief),
+        gauges=gauge_statuses(model, state),
+        repairs=state.repairs,
         rul_cycles=rul,
         beyond_horizon=weights.share(ahead.rul_cycles > horizon),
         filter=FilterHealth(
@@ -74,7 +77,7 @@ def _status(rul_cycles: Summary, *, is_disputed: bool) -> Status:
 def _diagnosis(model: AssetModel, belief: Belief, cracks: Cracks) -> Diagnosis:
     placed = model.bundle is not None
     return Diagnosis(
-        crack_probability=model.definition.initial.crack_probability,
+        crack_probability=belief.crack_probability,
         size_mm=summary(belief.weights, cracks.size_mm),
         x_mm=summary(belief.weights, cracks.x_mm) if placed else None,
         y_mm=summary(belief.weights, cracks.y_mm) if placed else None,

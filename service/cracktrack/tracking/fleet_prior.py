@@ -16,7 +16,8 @@ from cracktrack.inference.fleet.path import LEVEL, M
 from cracktrack.inference.fleet.population import Population
 from cracktrack.inference.fleet.specimen import Specimen
 from cracktrack.physics.units import GrowthUnits, internal_ln_c
-from cracktrack.tracking.asset import Growth, StructureDefinition
+from cracktrack.tracking.asset import StructureDefinition
+from cracktrack.tracking.growth_definition import Growth
 from cracktrack.tracking.uncertain import Normal
 from cracktrack.tracking.validation import Document, InvalidInputError, Number, Positive, validate
 

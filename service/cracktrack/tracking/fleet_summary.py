@@ -10,8 +10,8 @@ from cracktrack.inference.fleet.learning import Learned
 from cracktrack.inference.fleet.mesh import STEPS, Mesh, middles
 from cracktrack.inference.fleet.path import M
 from cracktrack.inference.fleet.population import Population
-from cracktrack.tracking.asset import Growth
 from cracktrack.tracking.fleet_prior import FleetPrior, learned_growth, ln_c_in
+from cracktrack.tracking.growth_definition import Growth
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.priors import typical_ln_k_range
 from cracktrack.tracking.results import Notice

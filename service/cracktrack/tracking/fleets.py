@@ -12,9 +12,10 @@ from cracktrack.inference.fleet.learning import Learned, UnsettledError, learn
 from cracktrack.inference.fleet.specimen import Specimen
 from cracktrack.inference.prior import LN_C, M
 from cracktrack.physics.units import internal_ln_c
-from cracktrack.tracking.asset import MOST_SCATTER, AssetDefinition
+from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.fleet_prior import FleetPrior, learned_growth, prior_of
 from cracktrack.tracking.fleet_summary import FleetSummary, summarize
+from cracktrack.tracking.growth_definition import MOST_SCATTER
 from cracktrack.tracking.histories import CrackHistory, in_order
 from cracktrack.tracking.model import AssetModel, parse_asset
 from cracktrack.tracking.specimens import Prepared, prepare

@@ -7,9 +7,12 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from cracktrack.physics.arrays import Mask
-from cracktrack.tracking.asset import Load, NoiseMm, SizeSourceDefinition
+from cracktrack.tracking.load_definitions import Load
+from cracktrack.tracking.load_records import LoadChange
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, integer_as_text
+from cracktrack.tracking.quantities import NoiseMm
+from cracktrack.tracking.records import integer_as_text
+from cracktrack.tracking.source_definitions import SizeSourceDefinition
 from cracktrack.tracking.validation import Cycles, Document, InvalidInputError, Name, Number
 
 _EACH_READING = ("cycles", "size_mm", "noise_mm")

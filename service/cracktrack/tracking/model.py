@@ -17,10 +17,11 @@ from cracktrack.inference.resample_move import ResampleMove
 from cracktrack.inference.sir import Sir
 from cracktrack.inference.sources import SizeSource, StrainSource
 from cracktrack.physics.panel import Panel
-from cracktrack.tracking.asset import AssetDefinition, SizeSourceDefinition, SourceDefinition
+from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.outlook import Outlook
 from cracktrack.tracking.priors import build_crack_model, crack_marginals, with_position
+from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
 from cracktrack.tracking.structures import LoadedStructure, build_structure
 from cracktrack.tracking.validation import InvalidInputError, validate
 

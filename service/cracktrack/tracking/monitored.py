@@ -15,15 +15,17 @@ from cracktrack.inference.sources import SizeSource, StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
-from cracktrack.tracking.asset import SizeSourceDefinition
+from cracktrack.tracking.clock import Clock, advanced
 from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.histories import CrackHistory, nearly_independent
 from cracktrack.tracking.likelihoods import Expectation, evidence_of
+from cracktrack.tracking.load_records import LoadChange
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, Observation, SizeReading
+from cracktrack.tracking.observations import Observation, SizeReading
 from cracktrack.tracking.results import Estimate
-from cracktrack.tracking.state import Clock, TimedReading, TrackState
-from cracktrack.tracking.stepping import advanced, is_empty
+from cracktrack.tracking.source_definitions import SizeSourceDefinition
+from cracktrack.tracking.state import TimedReading, TrackState
+from cracktrack.tracking.stepping import is_empty
 from cracktrack.tracking.uncertain import Normal
 from cracktrack.tracking.validation import InvalidInputError
 

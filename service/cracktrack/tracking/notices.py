@@ -34,6 +34,11 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
     return [Notice(code=code, message=message) for code, message in found]
 
 
+def is_disputed(model: AssetModel, state: TrackState) -> bool:
+    """Whether readings that the estimate leaves out give cause to doubt it."""
+    return bool(disagreeing_sources(model, state))
+
+
 def disagreeing_sources(model: AssetModel, state: TrackState) -> list[str]:
     return [name for name in model.sources if len(state.suspects_of(name)) >= AGREEING_READINGS]
 

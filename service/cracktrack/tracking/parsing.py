@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from cracktrack.inference.sources import StrainSource
+from cracktrack.tracking.load_records import LoadChange, LoadRecord, check_load, load_schema
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import LoadChange, Observation, SizeReading, StrainFrame
+from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
 from cracktrack.tracking.validation import Fault, InvalidInputError, validate
 
 _MOST_FAULTS = 10
@@ -12,8 +13,10 @@ _MOST_FAULTS = 10
 
 def parse_observation(model: AssetModel, document: object) -> Observation:
     """Raise `InvalidInputError` unless the document is a record that this asset can use."""
-    if not isinstance(document, Mapping) or "load" in document:
+    if not isinstance(document, Mapping):
         observation: Observation = validate(LoadChange, document)
+    elif of_load := load_schema(document):
+        observation = validate(of_load, document)
     else:
         name = document.get("source")
         name = implied_source(model) if name is None else name
@@ -25,8 +28,8 @@ def parse_observation(model: AssetModel, document: object) -> Observation:
 
 def load_observation(document: Mapping[str, object]) -> Observation:
     """Read back a record that `parse_observation` once accepted."""
-    if "load" in document:
-        return validate(LoadChange, document)
+    if of_load := load_schema(document):
+        return validate(of_load, document)
     if "microstrain" in document:
         return validate(StrainFrame, document)
     return validate(SizeReading, document)
@@ -37,8 +40,8 @@ def check_fit(model: AssetModel, observation: Observation) -> None:
     if start is not None and observation.cycles < start:
         reason = f"{observation.cycles:.15g} is before the asset's initial.cycles, {start:.15g}"
         raise InvalidInputError.at("cycles", reason)
-    if isinstance(observation, LoadChange):
-        model.loaded.cyclic_load(observation.load)
+    if isinstance(observation, LoadRecord):
+        check_load(model.loaded, observation)
     elif not isinstance(observation, _schema_of(model, observation.source)):
         raise InvalidInputError.at("source", "takes another kind of reading")
     elif isinstance(observation, StrainFrame):

@@ -16,8 +16,9 @@ from cracktrack.physics.grid import size_grid
 from cracktrack.physics.loads import CyclicLoad, ExposureScale
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Structure
-from cracktrack.tracking.asset import AssetDefinition, Initial, SizeSourceDefinition
+from cracktrack.tracking.asset import AssetDefinition, Initial
 from cracktrack.tracking.fleet_prior import FleetPrior, population_of
+from cracktrack.tracking.source_definitions import SizeSourceDefinition
 from cracktrack.tracking.structures import LoadedStructure
 from cracktrack.tracking.uncertain import Uniform, marginal
 from cracktrack.tracking.validation import InvalidInputError
@@ -51,9 +52,6 @@ def with_position(initial: Initial, structure: Structure) -> Initial:
 def crack_marginals(definition: AssetDefinition, loaded: LoadedStructure) -> dict[str, Marginal]:
     """Every quantity that a particle holds, apart from the scatter."""
     initial, growth, structure = definition.initial, definition.growth, loaded.structure
-    if initial.crack_probability != 1:
-        reason = "should be 1: the filter assumes that there is a crack"
-        raise InvalidInputError.at("initial.crack_probability", reason)
     k_error = loaded.bundle.manifest.errors.stress_intensity_relative_rms if loaded.bundle else 0.0
     marginals: dict[str, Marginal] = {
         X: Known(0.0),

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from cracktrack.physics.units import GrowthUnits
+from cracktrack.tracking.gauge_results import GaugeReport, GaugeStatus
 from cracktrack.tracking.validation import Cycles, Document
 
 Status = Literal["ok", "watch", "critical", "failed"]
@@ -66,6 +67,10 @@ class Estimate(Document):
     diagnosis: Diagnosis
     growth: GrowthEstimate
     sources: dict[str, SizeSourceEstimate] = Field(description="For each crack-size source.")
+    gauges: dict[str, dict[str, GaugeStatus]] = Field(
+        default_factory=dict, description="For each strain source that has been read, by gauge."
+    )
+    repairs: int = Field(0, description="How many there have been; each began a new life.")
     rul_cycles: Summary
     beyond_horizon: float = Field(description="The share of RUL that was cut at the horizon.")
     filter: FilterHealth
@@ -104,6 +109,7 @@ class DiagnosisDetail(Document):
     y_mm: Distribution | None
     locations: list[Location]
     location_map: LocationMap | None
+    gauges: list[GaugeReport]
     warnings: list[Notice]
 
 

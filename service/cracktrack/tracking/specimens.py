@@ -13,8 +13,8 @@ from cracktrack.inference.spikes import shrinks, spikes
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.absurdity import is_absurd_load
-from cracktrack.tracking.asset import Load
 from cracktrack.tracking.histories import CrackHistory, in_order, nearly_independent, size_source_of
+from cracktrack.tracking.load_definitions import Load
 from cracktrack.tracking.model import AssetModel, size_multiple
 from cracktrack.tracking.priors import size_source_marginals
 from cracktrack.tracking.validation import Fault, InvalidInputError, validate

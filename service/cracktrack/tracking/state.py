@@ -5,23 +5,17 @@ from dataclasses import dataclass, field
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import DRIFT_RENEWED, OUTAGE, lag_across
+from cracktrack.inference.presence import with_births
 from cracktrack.physics.arrays import Floats
-from cracktrack.physics.loads import CyclicLoad
+from cracktrack.tracking.clock import Clock, first_clock
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import ObservationKey, Reading, SizeReading
+from cracktrack.tracking.observations import Reading, Repair, SizeReading
+from cracktrack.tracking.records import ObservationKey
+from cracktrack.tracking.results import Status
 
 _MISFIT_KEPT = 0.95  # from one reading to the next
 _MOST_MISFIT = 8.0  # that one reading adds
 _CADENCE_RENEWED = 0.2  # by one interval
-
-
-@dataclass(frozen=True)
-class Clock:
-    """A moment in an asset's life."""
-
-    cycles: float | None  # None until the first observation says where the count begins
-    exposure: Floats
-    load: CyclicLoad  # in force from here on
 
 
 @dataclass(frozen=True)
@@ -100,12 +94,20 @@ class TrackState:
     last_absurd: Event | None = None
     last_unusable: Event | None = None
     last_restart: Event | None = None
+    repair: Repair | None = None  # the last, with which this life began
+    repairs: int = 0
+    alert: Status = "ok"  # by the asset's thresholds, which have hysteresis
 
     def suspects_of(self, source: str) -> list[TimedReading]:
         return [timed for timed in self.suspects if timed.reading.source == source]
 
     def suspects_apart_from(self, source: str) -> tuple[TimedReading, ...]:
         return tuple(timed for timed in self.suspects if timed.reading.source != source)
+
+    @property
+    def belief_now(self) -> Belief:
+        """With the cracks that may have started since the last reading."""
+        return with_births(self.belief, self.clock.exposure)
 
     @property
     def owes_move(self) -> bool:
@@ -115,5 +117,4 @@ class TrackState:
 def initial_state(model: AssetModel) -> TrackState:
     definition, zero = model.definition, model.crack.exposure.zero()
     belief = Belief.from_prior(model.crack, definition.filter.particles, zero, model.rng("prior"))
-    load = model.loaded.cyclic_load(definition.load)
-    return TrackState(belief, Clock(definition.initial.cycles, zero, load), Support(zero))
+    return TrackState(belief, first_clock(model), Support(zero))

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,14 @@ from cracktrack.inference.belief import Belief
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.loads import CyclicLoad
+from cracktrack.tracking.clock import dump_clock, load_clock
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import ObservationKey, SizeReading, StrainFrame
+from cracktrack.tracking.observations import SizeReading, StrainFrame
 from cracktrack.tracking.parsing import load_observation
-from cracktrack.tracking.state import Cadence, Clock, Event, Support, TimedReading, TrackState
+from cracktrack.tracking.records import ObservationKey
+from cracktrack.tracking.state import Cadence, Event, Support, TimedReading, TrackState
 
-STATE_FORMAT_VERSION = 2  # raise it when the layout or the meaning of a particle changes
+STATE_FORMAT_VERSION = 3  # raise it when the layout or the meaning of a particle changes
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -42,8 +42,9 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         "history": [_dump_piece(each) for each in belief.history],
         "memory": belief.memory,
         "support": (support.exposure.tolist(), support.readings, dict(support.misfit)),
-        "clock": _dump_clock(state.clock),
+        "clock": dump_clock(state.clock),
         "observations": state.observations,
+        "alert": state.alert,
         "move_owed_by": state.move_owed_by,
         "suspects": [_dump_reading(timed) for timed in state.suspects],
         "cadences": [
@@ -67,7 +68,7 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
         set_aside, absurd, unusable, restart = (_load_event(header[name]) for name in _EVENTS)
         return TrackState(
             belief=_load_belief(model, header, arrays),
-            clock=_load_clock(*header["clock"]),
+            clock=load_clock(*header["clock"]),
             support=_load_support(header["cadences"], *header["support"]),
             observations=header["observations"],
             move_owed_by=header["move_owed_by"] and ObservationKey(*header["move_owed_by"]),
@@ -76,6 +77,7 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
             last_absurd=absurd,
             last_unusable=unusable,
             last_restart=restart,
+            alert=header["alert"],
         )
     except (KeyError, TypeError, ValueError) as error:
         raise StateFormatError(f"cannot read the filter state: {error}") from error
@@ -84,7 +86,9 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
 def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
     if (found := header["format_version"]) == 1:  # no reading stated its noise or carried over
         pieces = [[*each, False, 0.0, None] for each in header["history"]]
-        return header | {"history": pieces, "cadences": []}
+        return _up_to_date(header | {"format_version": 2, "history": pieces, "cadences": []})
+    if found == 2:
+        return header | {"alert": "ok"}
     if found != STATE_FORMAT_VERSION:
         raise ValueError(f"expected format version {STATE_FORMAT_VERSION} or lower, got {found}")
     return header
@@ -129,24 +133,16 @@ def _load_support(
     return Support(np.array(exposure), readings, misfit, by_source)
 
 
-def _dump_clock(clock: Clock) -> tuple[object, ...]:
-    return clock.cycles, clock.exposure.tolist(), astuple(clock.load)
-
-
-def _load_clock(cycles: float | None, exposure: list[float], load: list[float]) -> Clock:
-    return Clock(cycles, np.array(exposure), CyclicLoad(*load))
-
-
 def _load_event(event: list[Any] | None) -> Event | None:
     return None if event is None else Event(ObservationKey(*event[0]), event[1])
 
 
 def _dump_reading(timed: TimedReading) -> tuple[object, ...]:
-    return timed.reading.model_dump(mode="json", exclude_none=True), _dump_clock(timed.clock)
+    return timed.reading.model_dump(mode="json", exclude_none=True), dump_clock(timed.clock)
 
 
 def _load_reading(document: Mapping[str, object], clock: list[Any]) -> TimedReading:
     reading = load_observation(document)
     if not isinstance(reading, StrainFrame | SizeReading):
         raise TypeError("a change of load is not a reading")
-    return TimedReading(reading, _load_clock(*clock))
+    return TimedReading(reading, load_clock(*clock))

@@ -9,18 +9,16 @@ from typing import Any, Literal
 
 from cracktrack.tracking.absurdity import is_absurd
 from cracktrack.tracking.assimilation import Update, assimilate, precedent_of
+from cracktrack.tracking.clock import advanced
 from cracktrack.tracking.likelihoods import Precedent
+from cracktrack.tracking.load_records import LoadRecord
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import (
-    LoadChange,
-    Observation,
-    ObservationKey,
-    Reading,
-    StrainFrame,
-)
+from cracktrack.tracking.observations import Observation, Reading, StrainFrame
 from cracktrack.tracking.parsing import check_fit
+from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.restart import LONGEST_RUN, overrule
-from cracktrack.tracking.state import Clock, Event, Support, TimedReading, TrackState
+from cracktrack.tracking.state import Event, Support, TimedReading, TrackState
+from cracktrack.tracking.status import judged
 from cracktrack.tracking.validation import InvalidInputError
 
 _IMPLAUSIBLE_BELOW = 1e-9  # tail probability; six standard deviations for one channel
@@ -36,6 +34,13 @@ def step(
     model: AssetModel, state: TrackState, observation: Observation
 ) -> tuple[TrackState, StepReport]:
     """Apply the next record of the log. Records must come in the order of their keys."""
+    state, report = _applied(model, state, observation)
+    return judged(model, state), report
+
+
+def _applied(
+    model: AssetModel, state: TrackState, observation: Observation
+) -> tuple[TrackState, StepReport]:
     state = replace(state, observations=state.observations + 1)
     event = Event(observation.key, state.observations)
     try:
@@ -46,7 +51,7 @@ def step(
     clock = advanced(model, state.clock, observation)
     if is_absurd(model, state, clock):
         return replace(state, last_absurd=event), StepReport("implausible_reading")
-    if isinstance(observation, LoadChange) or is_empty(observation):
+    if isinstance(observation, LoadRecord) or is_empty(observation):
         return replace(state, clock=clock), StepReport()
 
     timed = TimedReading(observation, clock)
@@ -78,15 +83,6 @@ def settle(model: AssetModel, state: TrackState) -> TrackState:
     moved = model.method.move(state.belief, model.rng("move", *state.move_owed_by))
     _ = moved.cloud.paths  # integrate them now too
     return replace(state, moved=moved)
-
-
-def advanced(model: AssetModel, clock: Clock, record: Observation) -> Clock:
-    cycles = record.cycles
-    elapsed = 0.0 if clock.cycles is None else cycles - clock.cycles
-    if elapsed < 0:
-        raise ValueError(f"observations must come in order: got {cycles:g} after {clock.cycles:g}")
-    load = model.loaded.cyclic_load(record.load) if isinstance(record, LoadChange) else clock.load
-    return Clock(cycles, clock.exposure + model.crack.exposure.of(elapsed, clock.load), load)
 
 
 def is_empty(reading: Reading) -> bool:

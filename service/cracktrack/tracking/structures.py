@@ -11,6 +11,7 @@ from cracktrack.physics.loads import CyclicLoad, hoop_stress_mpa
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Structure
 from cracktrack.tracking import asset
+from cracktrack.tracking.load_definitions import Load, LoadLevel
 from cracktrack.tracking.validation import InvalidInputError
 
 
@@ -23,7 +24,7 @@ class LoadedStructure:
     units_per_n: float | None = None
     bundle: Bundle | None = None
 
-    def peak(self, field: str, load: asset.LoadLevel, level: Floats) -> Floats:
+    def peak(self, field: str, load: LoadLevel, level: Floats) -> Floats:
         """The peak in unit loads, for `level`s in the terms that `load` is given in."""
         is_force = load.max_force_n is not None
         factor = self.units_per_n if is_force else self.units_per_mpa
@@ -39,7 +40,7 @@ class LoadedStructure:
             level = hoop_stress_mpa(level, load.radius_mm, load.thickness_mm)
         return factor * level
 
-    def cyclic_load(self, load: asset.Load) -> CyclicLoad:
+    def cyclic_load(self, load: Load) -> CyclicLoad:
         level = np.array(getattr(load, load.level_field))
         return CyclicLoad(float(self.peak("load", load, level)), load.ratio)
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from cracktrack.tracking.asset import Length
+from cracktrack.tracking.quantities import Length
 from cracktrack.tracking.validation import Cycles, Document, Name, Number
 
 _MOST_SAMPLES = 100_000

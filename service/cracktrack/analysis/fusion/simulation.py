@@ -11,8 +11,8 @@ from cracktrack.analysis.series import SizeSeries
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.prognosis import Prognosis, prognosis
 from cracktrack.physics.arrays import Floats
+from cracktrack.tracking.clock import Clock
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.state import Clock
 from cracktrack.tracking.validation import InvalidInputError
 
 _CRACKS = 4000
