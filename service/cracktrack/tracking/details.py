@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cracktrack.inference.prognosis import Prognosis
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
-from cracktrack.tracking.estimates import estimate, look_ahead, summary
+from cracktrack.tracking.estimates import estimate, estimate_from, summary
+from cracktrack.tracking.forecast import Forecast, forecast_of
 from cracktrack.tracking.gauge_report import gauge_reports
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.results import (
@@ -39,7 +39,7 @@ def diagnosis_detail(
     pending: int = 0,
     quantiles: Sequence[float] = QUANTILES,
 ) -> DiagnosisDetail:
-    _check_each("quantiles", quantiles, 0, 1)
+    check_each("quantiles", quantiles, 0, 1)
     brief, weights = estimate(model, state, asset, pending), state.belief_now.weights
     cracks, panel = state.belief.cloud.cracks_at(state.clock.exposure), model.loaded.structure
     placed = isinstance(panel, Panel)
@@ -67,30 +67,32 @@ def rul_detail(
     quantiles: Sequence[float] = QUANTILES,
     at_cycles: Sequence[float] | None = None,
 ) -> RulDetail:
-    """`at_cycles` are the counts to forecast at; the default spans now to near-certain failure."""
-    _check_each("quantiles", quantiles, 0, 1)
-    brief, weights = estimate(model, state, asset, pending), state.belief_now.weights
-    ahead, horizon = look_ahead(model, state), model.definition.failure.horizon_cycles
-    rul_cycles = np.minimum(ahead.rul_cycles, horizon)
+    """`at_cycles` are the counts to forecast at; the default spans the life of a crack."""
+    check_each("quantiles", quantiles, 0, 1)
+    forecast, horizon = forecast_of(model, state), model.definition.failure.horizon_cycles
+    brief, weights = estimate_from(forecast, state, asset, pending), forecast.belief.weights
+    rul_cycles = np.minimum(forecast.ahead.rul_cycles, horizon)
     if at_cycles is None:
         last = weights.quantiles(rul_cycles, [1 - _TAIL])[0]
         at_cycles = np.unique(brief.cycles + np.linspace(0, last, _FORECAST_POINTS)).tolist()
     else:
-        _check_each("at_cycles", at_cycles, brief.cycles, MAX_CYCLES)
+        check_each("at_cycles", at_cycles, brief.cycles, MAX_CYCLES)
     return RulDetail(
         asset=asset,
         cycles=brief.cycles,
         observations=brief.observations,
         pending=pending,
+        crack_probability=brief.diagnosis.crack_probability,
         rul_cycles=_distribution(weights, rul_cycles, quantiles),
+        safe_life=brief.safe_life,
         beyond_horizon=brief.beyond_horizon,
         horizon_cycles=horizon,
-        forecast=[_forecast(weights, ahead, brief.cycles, cycles) for cycles in at_cycles],
+        forecast=[_point(forecast, brief.cycles, cycles) for cycles in at_cycles],
         warnings=brief.warnings,
     )
 
 
-def _check_each(field: str, values: Sequence[float], low: float, high: float) -> None:
+def check_each(field: str, values: Sequence[float], low: float, high: float) -> None:
     if len(values) > _MOST_POINTS:
         raise InvalidInputError.at(field, f"takes at most {_MOST_POINTS} values, got {len(values)}")
     for value in values:
@@ -99,11 +101,11 @@ def _check_each(field: str, values: Sequence[float], low: float, high: float) ->
             raise InvalidInputError.at(field, reason)
 
 
-def _forecast(weights: Weights, ahead: Prognosis, now: float, cycles: float) -> ForecastPoint:
+def _point(forecast: Forecast, now: float, cycles: float) -> ForecastPoint:
     return ForecastPoint(
         cycles=cycles,
-        failure_probability=weights.share(ahead.rul_cycles <= cycles - now),
-        size_mm=summary(weights, ahead.size_after_mm(cycles - now)),
+        failure_probability=forecast.survival.failure_probability(cycles - now),
+        size_mm=summary(forecast.belief.weights, forecast.ahead.size_after_mm(cycles - now)),
     )
 
 

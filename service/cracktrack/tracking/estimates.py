@@ -5,14 +5,15 @@ import numpy as np
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.modes import position_modes
 from cracktrack.inference.prior import LN_C, STRESS_FACTOR
-from cracktrack.inference.prognosis import Prognosis, prognosis
 from cracktrack.inference.sources import SizeSource
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
+from cracktrack.tracking.forecast import Forecast, forecast_of
+from cracktrack.tracking.forecast import look_ahead as look_ahead
 from cracktrack.tracking.gauge_report import gauge_statuses
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.notices import is_disputed, notices
+from cracktrack.tracking.notices import notices
 from cracktrack.tracking.results import (
     Diagnosis,
     Estimate,
@@ -20,16 +21,22 @@ from cracktrack.tracking.results import (
     GrowthEstimate,
     Location,
     SizeSourceEstimate,
-    Status,
     Summary,
 )
+from cracktrack.tracking.spans import as_dates, in_hours, span_of
 from cracktrack.tracking.state import TrackState
+from cracktrack.tracking.status import status_of
 
 _LEAST_LOCATION_PROBABILITY = 1e-3
 
 
 def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0) -> Estimate:
-    belief, ahead = state.belief_now, look_ahead(model, state)
+    return estimate_from(forecast_of(model, state), state, asset, pending)
+
+
+def estimate_from(forecast: Forecast, state: TrackState, asset: str, pending: int) -> Estimate:
+    model, belief, ahead = forecast.model, forecast.belief, forecast.ahead
+    status, reasons = status_of(model, state, forecast)
     weights, horizon = belief.weights, model.definition.failure.horizon_cycles
     rul = summary(weights, np.minimum(ahead.rul_cycles, horizon))
     return Estimate(
@@ -37,13 +44,17 @@ def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0)
         cycles=state.clock.cycles or 0,
         observations=state.observations,
         pending=pending,
-        status=_status(rul, is_disputed=is_disputed(model, state)),
+        status=status,
+        status_reasons=reasons,
         diagnosis=_diagnosis(model, belief, ahead.now),
         growth=_growth(model, belief),
         sources=_size_sources(model, belief),
         gauges=gauge_statuses(model, state),
         repairs=state.repairs,
         rul_cycles=rul,
+        rul_hours=in_hours(model, rul),
+        rul_date=as_dates(model, state, rul),
+        safe_life=span_of(model, state, forecast.safe_life_cycles),
         beyond_horizon=weights.share(ahead.rul_cycles > horizon),
         filter=FilterHealth(
             effective_particles=weights.effective_share * belief.cloud.count,
@@ -53,25 +64,12 @@ def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0)
     )
 
 
-def look_ahead(model: AssetModel, state: TrackState) -> Prognosis:
-    cloud, clock = state.belief.cloud, state.clock
-    return prognosis(cloud, state.support.exposure, clock.exposure, clock.load, model.future)
-
-
 def summary(weights: Weights, values: Floats) -> Summary:
     if values.min() == values.max():
         known = float(values[0])
         return Summary(mean=known, sd=0.0, p05=known, p50=known, p95=known)
     p05, p50, p95 = weights.quantiles(values, (0.05, 0.5, 0.95)).tolist()
     return Summary(mean=weights.mean(values), sd=weights.sd(values), p05=p05, p50=p50, p95=p95)
-
-
-def _status(rul_cycles: Summary, *, is_disputed: bool) -> Status:
-    if rul_cycles.p50 == 0:
-        return "failed"
-    if rul_cycles.p05 == 0:
-        return "critical"
-    return "watch" if is_disputed else "ok"
 
 
 def _diagnosis(model: AssetModel, belief: Belief, cracks: Cracks) -> Diagnosis:

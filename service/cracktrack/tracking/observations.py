@@ -1,14 +1,13 @@
-"""The records of an asset's log: readings, findings, repairs and loads."""
+"""The records of an asset's log: strain frames, size readings and changes of load."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from cracktrack.tracking.load_records import LoadRecord
-from cracktrack.tracking.quantities import Level, NoiseMicrostrain, NoiseMm, Probability
-from cracktrack.tracking.records import REPAIRS, ObservationKey, Record
-from cracktrack.tracking.uncertain import Uncertain
-from cracktrack.tracking.validation import Document, Name, Number, printable
+from cracktrack.tracking.quantities import Level, NoiseMicrostrain, NoiseMm
+from cracktrack.tracking.records import Record
+from cracktrack.tracking.validation import Name, Number
 
 
 class StrainFrame(Record):
@@ -18,14 +17,10 @@ class StrainFrame(Record):
     noise_microstrain: NoiseMicrostrain | None = Field(
         None, description="The sd of one gauge in this frame, in place of the source's."
     )
-    temperature_c: Number | None = Field(None, ge=-273.15, le=2000, description="Of the panel.")
-    baseline: bool | None = Field(
-        None, strict=True, description="Whether it is of the healthy panel, to calibrate on."
-    )
 
     def _content(self) -> dict[str, Any]:
         present = {gauge: value for gauge, value in self.microstrain.items() if value is not None}
-        return super()._content() | {"microstrain": present, "baseline": bool(self.baseline)}
+        return super()._content() | {"microstrain": present}
 
 
 class SizeReading(Record):
@@ -34,32 +29,9 @@ class SizeReading(Record):
     noise_mm: NoiseMm | None = Field(None, description="Its own sd, in place of the source's.")
 
 
-class Finding(Record):
-    """An inspection that gave no size."""
-
-    source: Name
-    found: bool = Field(strict=True, description="Whether it found a crack.")
-
-
-class RepairedState(Document):
-    """What is believed after a repair. Each default is the asset's, from `initial`."""
-
-    crack_probability: Probability | None = None
-    size_mm: Uncertain | None = None
-    x_mm: Uncertain | None = None
-    y_mm: Uncertain | None = None
-    note: Annotated[str, Field(max_length=1000), AfterValidator(printable)] | None = None
-
-
 class Repair(Record):
-    """Ends one life and begins the next, after the readings of its own count."""
-
-    repair: RepairedState
-
-    @property
-    def key(self) -> ObservationKey:
-        return super().key._replace(source=REPAIRS)
+    """Ends one life and begins the next."""
 
 
 Reading = StrainFrame | SizeReading
-Observation = StrainFrame | SizeReading | Finding | Repair | LoadRecord
+Observation = StrainFrame | SizeReading | LoadRecord

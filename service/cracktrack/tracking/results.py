@@ -1,6 +1,7 @@
 """What cracktrack answers: the estimate, and the full distributions behind it."""
 
-from typing import Literal
+from datetime import datetime
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -9,6 +10,7 @@ from cracktrack.tracking.gauge_results import GaugeReport, GaugeStatus
 from cracktrack.tracking.validation import Cycles, Document
 
 Status = Literal["ok", "watch", "critical", "failed"]
+Reason = Literal["safe_life", "size", "crack_probability", "failure", "disputed"]
 
 
 class Summary(Document):
@@ -17,6 +19,24 @@ class Summary(Document):
     p05: float
     p50: float
     p95: float
+
+
+class Span(Document):
+    """From the count of an estimate on. What the asset's `usage` does not give is null."""
+
+    cycles: float
+    at_cycles: float = Field(description="Its end, on the asset's own counter.")
+    hours: float | None = Field(None, description="Of operation.")
+    days: float | None = None
+    date: datetime | None = Field(None, description="Its end; needs a record with a `time`.")
+
+
+class Dates(Document):
+    """One that is past the year 9999 is null."""
+
+    p05: datetime | None
+    p50: datetime | None
+    p95: datetime | None
 
 
 class Location(Document):
@@ -58,12 +78,20 @@ class Notice(Document):
     message: str
 
 
+def _of_a_certain_crack(fields: dict[str, Any]) -> Span:
+    """Estimates that were stored without a safe life all took the crack for granted."""
+    cycles = fields["rul_cycles"].p05
+    return Span(cycles=cycles, at_cycles=fields["cycles"] + cycles)
+
+
 class Estimate(Document):
     asset: str
     cycles: Cycles = Field(description="The count at which the estimate holds; RUL starts here.")
     observations: int = Field(description="How many records the estimate includes.")
     pending: int = Field(description="How many are stored and not yet included.")
     status: Status
+    status_reasons: list[Reason] = Field(default_factory=list)
+    silent: bool = Field(False, description="No record has come for `alerts.silent_after_s`.")
     diagnosis: Diagnosis
     growth: GrowthEstimate
     sources: dict[str, SizeSourceEstimate] = Field(description="For each crack-size source.")
@@ -71,7 +99,13 @@ class Estimate(Document):
         default_factory=dict, description="For each strain source that has been read, by gauge."
     )
     repairs: int = Field(0, description="How many there have been; each began a new life.")
-    rul_cycles: Summary
+    rul_cycles: Summary = Field(description="Given that there is a crack.")
+    rul_hours: Summary | None = None
+    rul_date: Dates | None = None
+    safe_life: Span = Field(
+        default_factory=_of_a_certain_crack,
+        description="Until the probability of failure is 0.05; there may be no crack yet.",
+    )
     beyond_horizon: float = Field(description="The share of RUL that was cut at the horizon.")
     filter: FilterHealth
     warnings: list[Notice]
@@ -115,7 +149,7 @@ class DiagnosisDetail(Document):
 
 class ForecastPoint(Document):
     cycles: float = Field(description="On the asset's own counter.")
-    failure_probability: float
+    failure_probability: float = Field(description="Whether or not there is a crack yet.")
     size_mm: Summary = Field(description="A crack that has failed keeps its size at failure.")
 
 
@@ -124,7 +158,9 @@ class RulDetail(Document):
     cycles: Cycles
     observations: int
     pending: int
-    rul_cycles: Distribution
+    crack_probability: float
+    rul_cycles: Distribution = Field(description="Given that there is a crack.")
+    safe_life: Span
     beyond_horizon: float
     horizon_cycles: Cycles
     forecast: list[ForecastPoint]
