@@ -1,3 +1,4 @@
+import json
 from contextlib import closing
 
 from alembic import command
@@ -10,7 +11,8 @@ from cracktrack.store.schema import VERSION_TABLE
 from tests.api.checks import all_pages, expected_history, post
 from tests.monitor.cases import PANEL, panel_rows
 from tests.monitor.fleet_cases import TEMPLATE
-from tests.servers import server_thread, sqlite_url
+from tests.servers import PATIENCE_S, server_thread, sqlite_url
+from tests.tracking.decision_cases import plate, true_rows
 
 PATH = "/v1/assets/old"
 
@@ -55,3 +57,41 @@ def test_a_database_from_before_fleets_upgrades_whole(database_url, tmp_path_fac
         assert client.put("/v1/fleets/f", json=TEMPLATE).status_code == 201
         assert client.put("/v1/assets/new", json={"fleet": "f"}).status_code == 201
         assert [each["id"] for each in all_pages(client, "/v1/assets", fleet="f")] == ["new"]
+
+
+def test_an_older_database_gains_its_past_changes_of_status_and_ranks_as_before(
+    database_url, tmp_path_factory
+):
+    small, rows = plate(filter={"particles": 300}), true_rows(0.5, 0.9, 0.995, 1.02)
+    with server_thread(donor := sqlite_url(tmp_path_factory.mktemp("donor"))) as client:
+        for name, count in (("young", 1), ("old", 4), ("aging", 2)):
+            client.put(f"/v1/assets/{name}", json=small)
+            post(client, f"/v1/assets/{name}", rows[:count])
+        ranked = all_pages(client, "/v1/assets", sort="rul_p05")
+        changes = all_pages(client, f"{PATH}/status-changes")
+    old, tables = at_revision(database_url, "0003")
+    with closing(old), old.write() as connection:
+        for table, stored in contents(Database.open(donor), tables).items():
+            for row in stored:
+                connection.execute(insert(table), as_released(row))
+
+    with server_thread(database_url) as client:
+        found = all_pages(client, "/v1/assets", sort="rul_p05", limit=1, silent=False)
+        assert [each["id"] for each in found] == ["old", "aging", "young"]
+        assert found[1:] == ranked[1:]
+        assert [each["status"] for each in changes] == ["critical", "failed"]
+        assert all_pages(client, f"{PATH}/status-changes") == [
+            each | {"time": None} for each in changes
+        ]
+        client.post(f"{PATH}/retractions", json={"cycles": rows[2]["cycles"]})
+        now = all_pages(client, f"{PATH}/status-changes", wait=PATIENCE_S)
+        assert [(each["previous"], each["status"]) for each in now] == [("ok", "failed")]
+
+
+def as_released(row):
+    """Without the fields that estimates have gained since."""
+    if "estimate" not in row:
+        return row
+    new = ("status_reasons", "silent", "rul_hours", "rul_date", "safe_life")
+    old = {name: value for name, value in json.loads(row["estimate"]).items() if name not in new}
+    return {**row, "estimate": json.dumps(old, separators=(",", ":"))}

@@ -21,6 +21,7 @@ from cracktrack.api.routes import (
     observations,
     probes,
     retractions,
+    statuses,
     streams,
 )
 from cracktrack.api.service import Service
@@ -31,7 +32,7 @@ from cracktrack.monitor import Analyses, Fleets, Monitor
 from cracktrack.store import Database
 
 _ROUTES = (
-    *(assets, observations, retractions, estimates, logs, analyses),
+    *(assets, observations, retractions, estimates, logs, statuses, analyses),
     *(fleets, histories, streams, probes),
 )
 _DESCRIPTION = """\

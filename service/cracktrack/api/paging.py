@@ -15,12 +15,14 @@ from cracktrack.tracking import InvalidInputError
 
 RowT = TypeVar("RowT")
 SortKey = Sequence[float | str]
+_Count = Annotated[int, Field(ge=0, lt=2**63)]
 
 BY_ID = TypeAdapter(tuple[str])
 BY_RUL = TypeAdapter(tuple[float, str])
 BY_NUMBER = TypeAdapter(tuple[Annotated[int, Field(ge=0, le=LAST_VERSION)]])
-BY_ARRIVAL = TypeAdapter(tuple[Annotated[int, Field(ge=0, lt=2**63)]])
+BY_ARRIVAL = TypeAdapter(tuple[_Count])
 BY_KEY = TypeAdapter(tuple[float, str, str])
+BY_KEY_AND_NUMBER = TypeAdapter(tuple[float, str, str, _Count])
 
 
 def window_of(query: Paged, shape: TypeAdapter[Any]) -> Window:

@@ -101,6 +101,15 @@ class RulQuery(DiagnosisQuery):
     at_cycles: Numbers = Field([], description="Counts to forecast at; by default, up to failure.")
 
 
+class DecisionQuery(Waiting):
+    risk: FiniteFloat | None = Field(
+        None, description="The probability of failure to accept before the next inspection."
+    )
+    within_cycles: Numbers = Field([], description="Spans for the probability of failure.")
+    within_hours: Numbers = Field([], description="Of operation; needs `usage`.")
+    within_days: Numbers = Field([], description="Of the calendar; needs `usage`.")
+
+
 class Paged(Parameters):
     after: str | None = Field(None, description="The `next` of the page before.")
     order: Literal["asc", "desc"] = "asc"
@@ -111,9 +120,14 @@ class AssetsQuery(Paged):
     sort: Literal["id", "rul_p05"] = "id"
     status: Status | None = None
     fleet: _Id | None = None
+    silent: bool | None = None
 
 
 class HistoriesQuery(Paged, OfVersion): ...
+
+
+class StatusChangesQuery(Paged, Waiting):
+    include_withdrawn: bool = Field(False, description="Also those that no longer hold.")
 
 
 class LogQuery(Paged, Waiting):

@@ -20,6 +20,7 @@ from cracktrack import tracking
 from cracktrack.monitor.cache import Cache, LiveState
 from cracktrack.monitor.checkpoints import still_valid, thinned
 from cracktrack.monitor.estimates import storable
+from cracktrack.monitor.statuses import note_steps
 from cracktrack.store import Database, DatabaseError, assets, history, log, retractions, snapshots
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
@@ -128,6 +129,7 @@ def _commit(database: Database, cache: Cache, work: _Work, progress: _Progress) 
         if now is None or now.revision != work.standing.revision:
             return now
         _write_steps(connection, work, progress.steps, packed)
+        now = note_steps(connection, now, work.start.cursor.key, progress.steps)
         assets.save(connection, now := _advanced(now, progress, packed.snapshot, work.amendments))
     cache.keep(now, LiveState(work.start.model, progress.state, packed.snapshot))
     return now

@@ -11,6 +11,7 @@ from cracktrack.monitor.comparing import differences, dumped, has_the_words_of
 from cracktrack.monitor.errors import DefinitionConflictError
 from cracktrack.monitor.estimates import storable
 from cracktrack.monitor.membership import Member, inherited_prior, member_of, pinned_prior
+from cracktrack.monitor.statuses import note_prior
 from cracktrack.store import Database, assets, bundles, fleets, history, snapshots
 from cracktrack.store.assets import Definition, Standing
 from cracktrack.store.cursor import START
@@ -107,8 +108,12 @@ def _store(
     if model.bundle:
         bundles.keep(connection, model.bundle)
     if found:
-        return _start_over(connection, found, definition, prior)
-    return assets.create(connection, definition, prior)
+        standing = _start_over(connection, found, definition, prior)
+    else:
+        standing = assets.create(connection, definition, prior)
+    if standing:
+        assets.save(connection, standing := note_prior(connection, standing))
+    return standing
 
 
 def _start_over(
@@ -128,9 +133,9 @@ def _start_over(
         fault=None,
         cursor=START,
         estimate=prior,
+        silent_after_s=definition.silent_after_s,
     )
     assets.redefine(connection, new.serial, definition)
-    assets.save(connection, new)
     snapshots.clear(connection, new.serial)
     history.truncate(connection, new.serial, START.key, 0)
     return new

@@ -1,5 +1,7 @@
 """Estimates on their way into the store and out of it."""
 
+from datetime import UTC, datetime
+
 from cracktrack import tracking
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import AssetModel, Estimate, TrackState
@@ -13,9 +15,23 @@ def storable(model: AssetModel, state: TrackState, asset_id: str) -> Estimate:
 
 def current(standing: Standing) -> Estimate:
     """The estimate as clients see it: with what it lacks, and why."""
-    warnings = [*standing.estimate.warnings, *fault_notices(standing)]
-    return standing.estimate.model_copy(update={"pending": standing.pending, "warnings": warnings})
+    notices = service_notices(standing)
+    update = {
+        "pending": standing.pending,
+        "silent": any(notice.code == "silent" for notice in notices),
+        "warnings": [*standing.estimate.warnings, *notices],
+    }
+    return standing.estimate.model_copy(update=update)
 
 
-def fault_notices(standing: Standing) -> list[Notice]:
-    return [Notice(code="update_failed", message=standing.fault)] if standing.fault else []
+def service_notices(standing: Standing) -> list[Notice]:
+    """The warnings that do not follow from the log."""
+    notices = [Notice(code="update_failed", message=standing.fault)] if standing.fault else []
+    if standing.is_silent:
+        heard = datetime.fromtimestamp(standing.heard_at, UTC)
+        message = (
+            f"No new record has come since {heard:%Y-%m-%dT%H:%M:%SZ}. The estimate does not allow "
+            "for any cycles after its own count."
+        )
+        notices.append(Notice(code="silent", message=message))
+    return notices

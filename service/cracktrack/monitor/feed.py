@@ -28,6 +28,10 @@ class Mailbox:
         self._unread[news.serial] = news
         self._filled.set()
 
+    def put_back(self, news: News) -> None:
+        """Unless newer news has come meanwhile."""
+        self.put(self._unread.get(news.serial, news))
+
     async def ready(self) -> None:
         await self._filled.wait()
 
@@ -42,7 +46,7 @@ class Mailbox:
 class Feed:
     def __init__(self) -> None:
         self._mailboxes: dict[str | None, set[Mailbox]] = {}
-        self._published: dict[str, tuple[int, float]] = {}
+        self._published: dict[str, tuple[int, float, bool]] = {}
 
     @contextmanager
     def subscribe(self, asset_id: str | None) -> Iterator[Mailbox]:
@@ -58,8 +62,10 @@ class Feed:
 
     def publish(self, news: News) -> None:
         """Threads may finish in another order than they committed, so old news is dropped."""
-        version = news.serial, news.edition if isinstance(news, Standing) else math.inf
-        if version <= self._published.get(news.id, (0, 0)):
+        version = news.serial, math.inf, False
+        if isinstance(news, Standing):
+            version = news.serial, news.edition, news.is_silent
+        if version <= self._published.get(news.id, (0, 0, False)):
             return
         self._published[news.id] = version
         for topic in (news.id, None):

@@ -32,8 +32,12 @@ class Metrics:
         self._faults = Gauge(
             "cracktrack_failing_assets", "Assets whose last update failed.", registry=registry
         )
+        self._silent = Gauge(
+            "cracktrack_silent_assets", "Assets that have gone silent.", registry=registry
+        )
 
-    def note(self, backlog: Backlog) -> None:
+    def note(self, backlog: Backlog, silent_assets: int) -> None:
+        self._silent.set(silent_assets)
         self._due.set(backlog.assets)
         self._pending.set(backlog.observations)
         self._faults.set(backlog.faults)

@@ -21,6 +21,7 @@ from cracktrack.monitor.pools import Pools
 from cracktrack.monitor.recording import Receipt, record
 from cracktrack.monitor.retracting import RetractionRequest, retract
 from cracktrack.monitor.scheduler import Scheduler
+from cracktrack.monitor.silence import watch_for_silence
 from cracktrack.store import Database, DatabaseError, assets, log
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
@@ -47,9 +48,11 @@ class Monitor:
         # The arrays are too small to gain from BLAS threads, which would spin on the other cores.
         with threadpool_limits(1):
             self._scheduler.start()
+            watcher = asyncio.create_task(watch_for_silence(self.database, self.feed))
             try:
                 yield
             finally:
+                watcher.cancel()
                 await self._scheduler.stop()
                 await self.pools.shut_down()
                 self.database.close()
@@ -122,7 +125,7 @@ class Monitor:
 
     async def measure_backlog(self) -> None:
         with suppress(DatabaseError):  # in an outage the other metrics matter all the more
-            self.metrics.note(await self.read(assets.backlog))
+            self.metrics.note(await self.read(assets.backlog), await self.read(assets.count_silent))
 
     async def read(self, query: Callable[[Connection], ResultT]) -> ResultT:
         def in_one_view() -> ResultT:
@@ -160,7 +163,8 @@ class Monitor:
                     if isinstance(news, Deletion) or news.serial > standing.serial:
                         raise UnknownAssetError(standing.id)
                     if news.edition > standing.edition:
-                        standing = replace(news, received=max(news.received, standing.received))
+                        latest = max(news, standing, key=lambda each: each.received)
+                        standing = replace(news, received=latest.received, heard_at=latest.heard_at)
                         if standing.fault:
                             break
         return standing

@@ -5,6 +5,7 @@ a late record like any other, and the same rewind takes it in.
 """
 
 import json
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -88,6 +89,8 @@ def append(connection: Connection, standing: Standing, entries: Sequence[Entry])
             reach = reach.join(Cursor(stored.observation.key, stored.arrival))
     if rows:
         connection.execute(_INSERT, rows)
+    if received > standing.received:  # a gateway that only resends tells nothing new
+        standing = replace(standing, heard_at=time.time())
     return Appended(verdicts, reach, _having(connection, standing, received))
 
 

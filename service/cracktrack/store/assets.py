@@ -1,10 +1,11 @@
 """An asset's row: its definition, its latest estimate, and the counters that order its changes."""
 
 import json
+import time
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, select, update
+from sqlalchemy import Connection, Row, bindparam, delete, func, or_, select, update
 
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.engines import insert_if_absent
@@ -30,6 +31,18 @@ class Standing:
     fault: str | None  # why the last advance stopped short
     cursor: Cursor  # the records that the estimate includes
     estimate: Estimate  # as it was computed, with nothing pending
+    announced: int  # how often a change of status has been found or withdrawn
+    heard_at: float  # the Unix time of the last new record, or of the asset's creation
+    silent_after_s: float | None
+
+    @property
+    def silent_at(self) -> float | None:
+        return None if self.silent_after_s is None else self.heard_at + self.silent_after_s
+
+    @property
+    def is_silent(self) -> bool:
+        """By the clock, as it is now."""
+        return self.silent_at is not None and self.silent_at <= time.time()
 
     @property
     def pending(self) -> int:
@@ -39,6 +52,11 @@ class Standing:
 class Definition(NamedTuple):
     filled: dict[str, Any]  # with every default
     submitted: object  # as the client wrote it
+
+    @property
+    def silent_after_s(self) -> float | None:
+        seconds: float | None = self.filled.get("alerts", {}).get("silent_after_s")
+        return seconds
 
 
 class Backlog(NamedTuple):
@@ -57,6 +75,9 @@ _PLAIN = (
     "included",
     "due",
     "fault",
+    "announced",
+    "heard_at",
+    "silent_after_s",
 )
 _STANDINGS = select(*assets.c[*_PLAIN, "cursor", "estimate"])
 # The statements of every update are built once, as building one costs more than running it.
@@ -80,6 +101,8 @@ def create(connection: Connection, definition: Definition, prior: Estimate) -> S
     """None if the id is taken."""
     counters = dict.fromkeys(("generation", "revision", "edition", "received", "included"), 0)
     values = counters | _estimate_values(prior, START) | _definition_values(definition)
+    now, after_s = time.time(), definition.silent_after_s
+    values |= {"heard_at": now, "silent_after_s": after_s, "silent_at": after_s and now + after_s}
     statement = insert_if_absent(connection, assets).values(id=prior.asset, due=False, **values)
     row = connection.execute(statement.returning(*_STANDINGS.selected_columns)).first()
     return None if row is None else _standing(row)
@@ -89,7 +112,9 @@ def save(connection: Connection, standing: Standing) -> None:
     """The asset must be locked."""
     values = {name: getattr(standing, name) for name in _PLAIN if name not in ("id", "serial")}
     values |= _estimate_values(standing.estimate, standing.cursor)
-    connection.execute(_UPDATE, {"which": standing.serial, **values})
+    connection.execute(
+        _UPDATE, {"which": standing.serial, "silent_at": standing.silent_at, **values}
+    )
 
 
 def remove(connection: Connection, asset_id: str) -> int | None:
@@ -108,12 +133,38 @@ def redefine(connection: Connection, serial: int, definition: Definition) -> Non
 
 
 def page(
-    connection: Connection, window: Window, sort: Sort, status: str | None, fleet: str | None
+    connection: Connection,
+    window: Window,
+    sort: Sort,
+    status: str | None,
+    fleet: str | None,
+    silent: bool | None = None,
 ) -> list[Standing]:
     query = _STANDINGS if status is None else _STANDINGS.where(assets.c.status == status)
     query = query if fleet is None else query.where(assets.c.fleet == fleet)
+    if silent is not None:
+        has_fallen = assets.c.silent_at <= time.time()
+        query = query.where(
+            has_fallen if silent else or_(assets.c.silent_at.is_(None), ~has_fallen)
+        )
     order = [assets.c.id] if sort == "id" else [assets.c.rul_p05, assets.c.id]
     return [_standing(row) for row in connection.execute(window.of(query, order))]
+
+
+def fallen_silent(connection: Connection, since: float, now: float) -> list[Standing]:
+    query = _STANDINGS.where(assets.c.silent_at > since, assets.c.silent_at <= now)
+    return [_standing(row) for row in connection.execute(query)]
+
+
+def count_silent(connection: Connection) -> int:
+    query = select(func.count()).where(assets.c.silent_at <= time.time())
+    return connection.execute(query).scalar_one()
+
+
+def announced(connection: Connection) -> dict[int, int]:
+    """By serial, where it is not 0."""
+    query = select(assets.c.serial, assets.c.announced).where(assets.c.announced > 0)
+    return {row.serial: row.announced for row in connection.execute(query)}
 
 
 def count_in(connection: Connection, fleet: str) -> int:
@@ -144,7 +195,7 @@ def _estimate_values(estimate: Estimate, cursor: Cursor) -> dict[str, object]:
         "estimate": estimate.model_dump_json(),
         "cursor": cursor.to_json(),
         "status": estimate.status,
-        "rul_p05": estimate.rul_cycles.p05,
+        "rul_p05": estimate.safe_life.cycles,
     }
 
 

@@ -35,11 +35,11 @@ def _fleet() -> Column[int]:
     return Column("fleet", _SERIAL, owner, primary_key=True)
 
 
-def _key() -> list[Column[Any]]:
+def _key(*, primary_key: bool = True) -> list[Column[Any]]:
     return [
-        Column("cycles", Double, primary_key=True),
-        Column("source", _ORDERED_TEXT, primary_key=True),
-        Column("id", _ORDERED_TEXT, primary_key=True),
+        Column("cycles", Double, primary_key=primary_key, nullable=False),
+        Column("source", _ORDERED_TEXT, primary_key=primary_key, nullable=False),
+        Column("id", _ORDERED_TEXT, primary_key=primary_key, nullable=False),
     ]
 
 
@@ -55,7 +55,7 @@ assets = Table(
     Column("received", BigInteger, nullable=False),
     Column("included", BigInteger, nullable=False),
     Column("status", Text, nullable=False),  # this and the next copy the estimate
-    Column("rul_p05", Double, nullable=False),
+    Column("rul_p05", Double, nullable=False),  # its safe life
     Column("due", Boolean, nullable=False),
     Column("fault", Text),
     Column("cursor", Text, nullable=False),
@@ -63,10 +63,15 @@ assets = Table(
     Column("definition", Text, nullable=False),
     Column("submitted", Text, nullable=False),
     Column("fleet", Text),  # copies the definition
+    Column("announced", BigInteger, nullable=False, server_default="0"),
+    Column("heard_at", Double, nullable=False, server_default="0"),
+    Column("silent_after_s", Double),  # copies the definition
+    Column("silent_at", Double),  # the sum of those two
     UniqueConstraint("id", name="assets_id"),
     Index("assets_by_due", "due"),
     Index("assets_by_fleet", "fleet", "id"),
     Index("assets_by_rul", "rul_p05", "id"),
+    Index("assets_by_silence", "silent_at"),
     Index("assets_by_status", "status", "rul_p05", "id"),
     sqlite_autoincrement=True,  # or the serial of a deleted asset would be used again
 )
@@ -112,6 +117,20 @@ history = Table(
         sqlite_where=text("reinstated_at IS NOT NULL"),
         postgresql_where=text("reinstated_at IS NOT NULL"),
     ),
+)
+
+status_changes = Table(
+    "status_changes",
+    metadata,
+    _asset(),
+    Column("number", BigInteger, primary_key=True),  # the asset's `announced`, when it was found
+    *_key(primary_key=False),
+    Column("previous", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("reasons", Text, nullable=False),
+    Column("time", Text),
+    Column("withdrawn", BigInteger),  # and when it was withdrawn
+    Column("withdrawn_time", Text),
 )
 
 snapshots = Table(

@@ -63,15 +63,17 @@ async def delete_asset(
 async def list_assets(
     query: Annotated[AssetsQuery, Query()], request: Request, service: TheService
 ) -> Response:
-    """The assets with their latest estimates. With `sort=rul_p05` the most urgent come first."""
+    """The assets with their latest estimates. `sort=rul_p05` puts the least safe life first."""
     by_id = query.sort == "id"
 
     def sort_key(standing: Standing) -> paging.SortKey:
-        return (standing.id,) if by_id else (standing.estimate.rul_cycles.p05, standing.id)
+        return (standing.id,) if by_id else (standing.estimate.safe_life.cycles, standing.id)
 
     window = paging.window_of(query, paging.BY_ID if by_id else paging.BY_RUL)
     found = await service.monitor.read(
-        lambda connection: assets.page(connection, window, query.sort, query.status, query.fleet)
+        lambda connection: assets.page(
+            connection, window, query.sort, query.status, query.fleet, query.silent
+        )
     )
     page, token = paging.cut(found, query.limit, sort_key)
     items = [ListedAsset(id=standing.id, estimate=current(standing)) for standing in page]

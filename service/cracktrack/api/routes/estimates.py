@@ -1,18 +1,20 @@
-"""The latest estimate, and the distributions behind it."""
+"""The latest estimate, the distributions behind it, and the decisions that follow."""
 
 from collections.abc import Callable
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from cracktrack.api.parameters import AssetId, DiagnosisQuery, RulQuery, Waiting
+from cracktrack.api.parameters import AssetId, DecisionQuery, DiagnosisQuery, RulQuery, Waiting
 from cracktrack.api.problems import documented
 from cracktrack.api.replies import reply
 from cracktrack.api.service import Service, TheService, deadline_in
 from cracktrack.monitor.cache import LiveState
-from cracktrack.monitor.estimates import current, fault_notices
+from cracktrack.monitor.estimates import current, service_notices
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import DiagnosisDetail, Estimate, RulDetail, diagnosis_detail, rul_detail
+from cracktrack.tracking.decision_results import Decision
+from cracktrack.tracking.decisions import decide
 
 router = APIRouter(prefix="/v1/assets", tags=["Estimates"], responses=documented(404))
 
@@ -51,15 +53,31 @@ async def get_rul(
     return await _detailed(service, asset_id, query.wait, detail)
 
 
+@router.get("/{id}/decision", response_model=Decision)
+async def get_decision(
+    asset_id: AssetId, query: Annotated[DecisionQuery, Query()], service: TheService
+) -> Response:
+    """The probability of failure within each span, and the latest next inspection for a risk.
+
+    A risk that is smaller than the particles can resolve gets 422.
+    """
+
+    def detail(live: LiveState, pending: int) -> Decision:
+        state = live.state if query.risk is None else live.settled()  # a small risk needs the move
+        return decide(live.model, state, asset_id, pending, **query.model_dump(exclude={"wait"}))
+
+    return await _detailed(service, asset_id, query.wait, detail)
+
+
 async def _detailed(
     service: Service,
     asset_id: str,
     wait_s: float,
-    detail: Callable[[LiveState, int], DiagnosisDetail | RulDetail],
+    detail: Callable[[LiveState, int], DiagnosisDetail | RulDetail | Decision],
 ) -> Response:
     def respond(live: LiveState, standing: Standing) -> Response:
         found = detail(live, standing.pending)
-        warnings = [*found.warnings, *fault_notices(standing)]
+        warnings = [*found.warnings, *service_notices(standing)]
         return reply(found.model_copy(update={"warnings": warnings}))
 
     await service.wait_for_pending(asset_id, wait_s)

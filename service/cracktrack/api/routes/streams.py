@@ -10,18 +10,20 @@ from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel
 
 from cracktrack.api.bodies import check_size
+from cracktrack.api.bulletins import Bulletins
 from cracktrack.api.inbox import Inbox, Received
 from cracktrack.api.parameters import AssetId, Budgeted, Parameters
 from cracktrack.api.problems import EXPECTED_ERRORS, RefusalError, problem_of
-from cracktrack.api.replies import AckMessage, DeletedMessage, ErrorMessage, EstimateMessage
+from cracktrack.api.replies import AckMessage, DeletedMessage, ErrorMessage
 from cracktrack.api.routes.observations import take_in
 from cracktrack.api.service import TheService, deadline_in
-from cracktrack.monitor.estimates import current
-from cracktrack.monitor.feed import Deletion, Mailbox
+from cracktrack.monitor.feed import Deletion, Mailbox, News
+from cracktrack.store import DatabaseError, assets
 
 ASSET_DELETED = 4404  # a close code
 
 _READ_AHEAD_BYTES = 4 * 2**20
+_RETRY_S = 1.0
 
 Answer = Callable[[bytes, float], Awaitable[BaseModel]]  # to a body, by a deadline
 
@@ -39,8 +41,11 @@ async def asset_stream(
 
     patience_s = service.patience_s(query.wait)
     with service.monitor.feed.subscribe(asset_id) as mailbox:
-        await service.monitor.standing(asset_id)  # refuses the handshake for an unknown asset
-        await _Conversation(socket, mailbox, acknowledge, patience_s, ends_at_deletion=True).hold()
+        standing = await service.monitor.standing(asset_id)  # refuses an unknown asset's handshake
+        bulletins = Bulletins(service.monitor, {standing.serial: standing.announced})
+        await _Conversation(
+            socket, mailbox, bulletins, acknowledge, patience_s, ends_at_deletion=True
+        ).hold()
 
 
 @router.websocket("/stream")
@@ -51,7 +56,10 @@ async def fleet_stream(
         raise RefusalError(400, "this stream only sends; observations go to an asset's own")
 
     with service.monitor.feed.subscribe(None) as mailbox:
-        await _Conversation(socket, mailbox, refuse, patience_s=0, ends_at_deletion=False).hold()
+        bulletins = Bulletins(service.monitor, await service.monitor.read(assets.announced))
+        await _Conversation(
+            socket, mailbox, bulletins, refuse, patience_s=0, ends_at_deletion=False
+        ).hold()
 
 
 class _Conversation:
@@ -61,6 +69,7 @@ class _Conversation:
         self,
         socket: WebSocket,
         mailbox: Mailbox,
+        bulletins: Bulletins,
         answer: Answer,
         patience_s: float,
         *,
@@ -68,6 +77,7 @@ class _Conversation:
     ) -> None:
         self._socket, self._mailbox, self._answer = socket, mailbox, answer
         self._patience_s, self._ends_at_deletion = patience_s, ends_at_deletion
+        self._bulletins = bulletins
         self._inbox = Inbox(_READ_AHEAD_BYTES)
         self._turn = asyncio.Lock()  # so that an ack comes before the news that its rows cause
         self._is_open = True
@@ -106,14 +116,23 @@ class _Conversation:
     async def _pass_on_news(self) -> None:
         while self._is_open:
             await self._mailbox.ready()
-            async with self._turn:
-                news = await self._mailbox.take()  # only now, so that it is the newest
-                if not isinstance(news, Deletion):
-                    await self._send(EstimateMessage(estimate=current(news)))
-                    continue
-                await self._send(DeletedMessage(asset=news.id))
-                if self._ends_at_deletion:
-                    await self._close(ASSET_DELETED, "the asset was deleted")
+            try:
+                async with self._turn:
+                    news = await self._mailbox.take()  # only now, so that it is the newest
+                    await self._tell(news)
+            except DatabaseError:  # its changes of status must not be lost to an outage
+                self._mailbox.put_back(news)
+                await asyncio.sleep(_RETRY_S)
+
+    async def _tell(self, news: News) -> None:
+        if not isinstance(news, Deletion):
+            async for message in self._bulletins.of(news):
+                await self._send(message)
+            return
+        self._bulletins.forget(news.serial)
+        await self._send(DeletedMessage(asset=news.id))
+        if self._ends_at_deletion:
+            await self._close(ASSET_DELETED, "the asset was deleted")
 
     async def _send(self, message: BaseModel) -> None:
         try:
