@@ -40,7 +40,8 @@ def test_changes_are_right_after_late_data_a_retraction_and_a_new_definition(
         seen = {}
         for count, row in enumerate(rows := shuffled(ROWS), 1):
             post(client, path, row)
-            assert brief(found := changes_of(client, path)) == in_order(rows[:count])
+            found = changes_of(client, path)
+            assert brief(found) == in_order(rows[:count])
             seen |= {each["number"]: each for each in found}
         assert [each["status"] for each in found] == ["watch", "critical", "failed"]
 

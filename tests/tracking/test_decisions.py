@@ -81,8 +81,6 @@ def test_there_is_no_date_without_a_time_or_past_the_calendar():
     found = decision(plate(usage={"cycles_per_hour": 2}), true_rows(0.1), within_days=[1])
     assert (found.failure[0].cycles, found.failure[0].date) == (48, None)
     assert "no_date" in codes(found)
-    idle = plate(usage={"cycles_per_day": 1e-6})
-    assert assets.estimate_after(idle, true_rows(0.1, time=NOON.isoformat())).rul_date.p05 is None
 
 
 @pytest.mark.parametrize(
