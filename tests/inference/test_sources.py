@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from cracktrack import tracking
-from cracktrack.inference.evidence import fit_cloud
+from cracktrack.inference.evidence import fit_in_turn
 from cracktrack.inference.history import compress
 from cracktrack.inference.sources import Frame
 from cracktrack.inference.weights import Weights
@@ -26,8 +26,11 @@ def test_the_strain_likelihood_is_the_gaussian_with_common_errors_and_surrogate_
 
     have = ~np.isnan(frame)
     surrogate_sd = load * model.bundle.strain_error_microstrain(50)[have]
-    common = np.outer(load * expected[have], load * expected[have]) * 0.02**2 + 25**2
-    gaussian = stats.multivariate_normal(frame[have], np.diag(10**2 + surrogate_sd**2) + common)
+    loaded, healthy = load * expected[have], load * source.healthy_microstrain[have]
+    common = np.outer(loaded, loaded) * 0.02**2 + 25**2
+    lasting = np.outer(healthy, healthy) * 0.02**2 + 25**2 + np.eye(18)
+    own = np.diag(10**2 + surrogate_sd**2)
+    gaussian = stats.multivariate_normal(frame[have], own + common + lasting)
     difference = source.fit(cloud, predicted, evidence).log_likelihood - gaussian.logpdf(
         load * predicted[:, have]
     )
@@ -44,7 +47,7 @@ def test_a_compressed_history_with_missing_gauges_gives_the_posterior_of_the_who
         history.append(source.evidence(Frame(frame, 1.0, 10, exposure), exact, 20))
 
     def posterior(pieces):
-        return Weights(sum(fit_cloud(source, cloud, piece).log_likelihood for piece in pieces))
+        return Weights(sum(fit.log_likelihood for fit in fit_in_turn(model.sources, cloud, pieces)))
 
     whole = posterior(history)
     sample = cloud.with_particles(cloud.particles[:, whole.resample(rng, 128)])

@@ -156,7 +156,7 @@ def test_a_sharp_reading_of_a_vague_crack_is_no_outlier():
     assert found.diagnosis.size_mm.sd == pytest.approx(0.001, rel=0.25)
 
 
-def test_a_spiking_gauge_is_flagged_and_a_large_crack_is_not():
+def test_a_spike_costs_one_value_and_a_large_crack_none():
     quiet = {"fbg": {"kind": "strain", "noise_microstrain": 1}}
     model = model_of(panel(sources=quiet, filter={"particles": 1000}))
     where = {"size_mm": 44, "x_mm": 30, "y_mm": 50}
@@ -165,6 +165,7 @@ def test_a_spiking_gauge_is_flagged_and_a_large_crack_is_not():
     spiked["microstrain"]["S07"] += 300
     absurd = {"source": "fbg", "cycles": 20, "microstrain": {"S01": 1e308, "S02": -1e308}}
     state, reports = run(model, [good, spiked, absurd])
-    assert flags(reports) == [None, SET_ASIDE, SET_ASIDE]
-    found = tracking.estimate(model, state, "a").diagnosis
+    assert flags(reports) == [None, None, SET_ASIDE]
+    found = tracking.diagnosis_detail(model, state, "a")
+    assert {each.gauge: each.left_out for each in found.gauges if each.left_out} == {"S07": 1}
     assert (found.size_mm.p50, found.x_mm.p50) == pytest.approx((44, 30), abs=1.5)

@@ -1,6 +1,6 @@
 """A reading, or several neighbors merged, as a Gaussian observation of a source's prediction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from cracktrack.inference.cloud import Cloud
-from cracktrack.physics.arrays import Floats
+from cracktrack.inference.offsets import Offsets
+from cracktrack.physics.arrays import Floats, Indices, Mask
 from cracktrack.physics.structure import Cracks
 
 
@@ -29,26 +30,55 @@ class Evidence:
     noise_is_stated: bool = False  # by the reading, so the source's own noise does not scale it
     carry: float = 0.0
     earlier_exposure: Floats | None = None
+    conditions: Floats | None = None  # how the lasting errors of gauges enter; see `offsets`
 
     def less(self, earlier: "Evidence", carry: float, model_correlation: float) -> "Evidence":
         """The precision must be that of the difference already."""
+        conditions = self.conditions
+        if conditions is not None and earlier.conditions is not None:
+            conditions = conditions - carry * earlier.conditions
         return replace(
             self,
+            conditions=conditions,
             value=self.value - carry * earlier.value,
             model_variance=self.model_variance * (1 + carry**2 - 2 * carry * model_correlation),
             carry=carry,
             earlier_exposure=earlier.exposure,
         )
 
+    def without(self, channels: Mask) -> "Evidence":
+        """As if these had never been read."""
+        kept = np.setdiff1d(self.present, np.flatnonzero(channels))
+        precision = np.zeros_like(self.precision)
+        precision[np.ix_(kept, kept)] = np.linalg.inv(self._noise_covariance[np.ix_(kept, kept)])
+        return replace(self, precision=precision)
+
+    @cached_property
+    def present(self) -> Indices:
+        return np.flatnonzero(np.diag(self.precision))
+
+    @property
+    def covariance(self) -> Floats:
+        """Of a residual; it has no meaning for a missing channel."""
+        return np.asarray(self._noise_covariance + np.diag(self.model_variance))
+
     @cached_property
     def whitener(self) -> Floats:
-        """Maps a residual to independent unit errors, shape (channels, channels present)."""
-        present = np.flatnonzero(np.diag(self.precision))
-        covariance = np.linalg.inv(self.precision[np.ix_(present, present)])
-        variances, axes = np.linalg.eigh(covariance + np.diag(self.model_variance[present]))
-        whitener = np.zeros((len(self.value), len(present)))
-        whitener[present] = axes / np.sqrt(variances)
-        return whitener
+        return whitener_of(self.covariance, self.present)
+
+    @cached_property
+    def _noise_covariance(self) -> Floats:
+        covariance, present = np.zeros_like(self.precision), np.ix_(self.present, self.present)
+        covariance[present] = np.linalg.inv(self.precision[present])
+        return covariance
+
+
+def whitener_of(covariance: Floats, present: Indices) -> Floats:
+    """Maps a residual to independent unit errors, shape (channels, channels present)."""
+    variances, axes = np.linalg.eigh(covariance[np.ix_(present, present)])
+    whitener = np.zeros((len(covariance), len(present)))
+    whitener[present] = axes / np.sqrt(np.maximum(variances, 1e-14 * variances.max(initial=0.0)))
+    return whitener
 
 
 @dataclass(frozen=True)
@@ -59,6 +89,7 @@ class Fit:
     # Where the noise differs from particle to particle:
     noise_sd: Floats | None = None  # (n,)
     log_normalizer: Floats | float = 0.0
+    offsets: Offsets | None = None  # of the source's gauges, once this evidence is taken in
 
     def with_common_noise(self, typical: Callable[[Floats], float]) -> "Fit":
         """The residuals as if all particles had the noise that `typical` picks from theirs."""
@@ -79,13 +110,19 @@ class Source(Protocol):
     """A likelihood. The filter needs to know nothing else about a sensor."""
 
     @property
+    def channels(self) -> int: ...
+
+    @property
     def history_length(self) -> int:
         """How many pieces of evidence a move may evaluate."""
 
     def predict(self, cloud: Cloud, cracks: Cracks) -> Floats:
         """The noise-free reading for each particle, shape (n, channels)."""
 
-    def fit(self, cloud: Cloud, predicted: Floats, evidence: Evidence) -> Fit: ...
+    def fit(
+        self, cloud: Cloud, predicted: Floats, evidence: Evidence, offsets: Offsets | None = None
+    ) -> Fit:
+        """`offsets` are what the source's earlier evidence has left, if any."""
 
 
 def predict_evidence(source: Source, cloud: Cloud, evidence: Evidence) -> Floats:
@@ -97,5 +134,18 @@ def predict_evidence(source: Source, cloud: Cloud, evidence: Evidence) -> Floats
     return predicted - evidence.carry * earlier
 
 
-def fit_cloud(source: Source, cloud: Cloud, evidence: Evidence) -> Fit:
-    return source.fit(cloud, predict_evidence(source, cloud, evidence), evidence)
+def fit_cloud(
+    source: Source, cloud: Cloud, evidence: Evidence, offsets: Offsets | None = None
+) -> Fit:
+    return source.fit(cloud, predict_evidence(source, cloud, evidence), evidence, offsets)
+
+
+def fit_in_turn(
+    sources: Mapping[str, Source], cloud: Cloud, pieces: Iterable[Evidence]
+) -> Iterator[Fit]:
+    """Each piece given those before it, so the likelihoods multiply to the joint one."""
+    offsets: dict[str, Offsets | None] = {}
+    for evidence in pieces:
+        fit = fit_cloud(sources[evidence.source], cloud, evidence, offsets.get(evidence.source))
+        offsets[evidence.source] = fit.offsets
+        yield fit

@@ -79,7 +79,20 @@ def _joined(first: Evidence, second: Evidence) -> Evidence:
         readings=first.readings + second.readings,
         carry=(one * first.carry + other * second.carry) / (one + other),
         earlier_exposure=_mean_earlier_exposure(first, second, one, other),
+        conditions=_mean_conditions(first, second),
     )
+
+
+def _mean_conditions(first: Evidence, second: Evidence) -> Floats | None:
+    if first.conditions is None or second.conditions is None:
+        return None
+    return _pooled(first, second, first.conditions.T, second.conditions.T).T.copy()
+
+
+def _pooled(first: Evidence, second: Evidence, one: Floats, other: Floats) -> Floats:
+    """The mean of something over the channels, as the two precisions weigh it."""
+    pull = first.precision @ one + second.precision @ other
+    return np.asarray(np.linalg.pinv(first.precision + second.precision, hermitian=True) @ pull)
 
 
 def _mean_earlier_exposure(
@@ -101,8 +114,7 @@ def _averaged(
     first: Evidence, second: Evidence, first_residual: Floats, second_residual: Floats
 ) -> tuple[Floats, float]:
     """The pair's mean residual and its misfit."""
-    pull = first.precision @ first_residual + second.precision @ second_residual
-    residual = np.linalg.pinv(first.precision + second.precision, hermitian=True) @ pull
+    residual = _pooled(first, second, first_residual, second_residual)
     one, other = first_residual - residual, second_residual - residual
     disagreement = one @ first.precision @ one + other @ second.precision @ other
     return residual, first.misfit + second.misfit + float(disagreement)

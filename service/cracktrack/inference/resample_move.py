@@ -8,9 +8,10 @@ import numpy as np
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.cloud import Cloud
-from cracktrack.inference.evidence import Evidence, Source, fit_cloud
+from cracktrack.inference.evidence import Evidence, Fit, Source, fit_cloud, fit_in_turn
 from cracktrack.inference.history import History, compress
 from cracktrack.inference.moves import metropolis
+from cracktrack.inference.presence import is_short_of_reserve, reserve_of, with_births, with_reserve
 from cracktrack.inference.target import Target
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
@@ -33,40 +34,48 @@ class ResampleMove:
     sources: Mapping[str, Source]
 
     def grow(self, belief: Belief, exposure: Floats, rng: np.random.Generator) -> Belief:
-        return belief  # a particle is already a whole path
+        # A particle is already a whole path.
+        return with_births(with_offsets(belief, self.sources), exposure)
 
     def update(
-        self, belief: Belief, evidence: Evidence, log_likelihood: Floats, rng: np.random.Generator
+        self, belief: Belief, evidence: Evidence, fit: Fit, rng: np.random.Generator
     ) -> Belief:
-        power = 0.0
+        name, power = evidence.source, 0.0
         for _ in range(_MAX_STAGES):
+            log_likelihood = fit.log_likelihood
             if belief.weights.times((1 - power) * log_likelihood).effective_share >= _TEMPER_BELOW:
                 break
             stage = _bearable_power(belief.weights, log_likelihood, 1 - power)
             power += stage
-            belief = replace(belief, weights=belief.weights.times(stage * log_likelihood))
-            belief = self._move(belief, [(evidence, power)], rng)
-            source = self.sources[evidence.source]
-            log_likelihood = fit_cloud(source, belief.cloud, evidence).log_likelihood
+            belief = self._move(belief.weighed_by(stage * log_likelihood), [(evidence, power)], rng)
+            fit = fit_cloud(self.sources[name], belief.cloud, evidence, belief.offsets.get(name))
 
-        weights = belief.weights.times((1 - power) * log_likelihood)
-        belief = replace(belief, weights=weights, history=(*belief.history, evidence))
+        offsets = {**belief.offsets, name: fit.offsets} if fit.offsets else belief.offsets
+        belief = belief.weighed_by((1 - power) * fit.log_likelihood)
+        belief = replace(belief, history=(*belief.history, evidence), offsets=offsets)
         limit = _HISTORY_SLACK + sum(source.history_length for source in self.sources.values())
         if len(belief.history) > limit:
-            return replace(belief, history=self._compressed(belief, rng))
+            return replace(belief, history=self.compressed(belief, belief.history, rng), offsets={})
         return belief
 
     def needs_move(self, belief: Belief) -> bool:
-        return belief.weights.effective_share < _MOVE_BELOW
+        return belief.weights.effective_share < _MOVE_BELOW or is_short_of_reserve(belief)
 
     def move(self, belief: Belief, rng: np.random.Generator) -> Belief:
         return self._move(belief, [], rng)
 
+    def compressed(self, belief: Belief, history: History, rng: np.random.Generator) -> History:
+        """The belief says which neighbors differ least."""
+        sample = belief.cloud.particles[:, belief.weights.resample(rng, _HISTORY_SAMPLE)]
+        return compress(history, self.sources, belief.cloud.with_particles(sample))
+
     def _move(self, belief: Belief, partly_applied: Tempered, rng: np.random.Generator) -> Belief:
-        history = self._compressed(belief, rng)
+        history = self.compressed(belief, belief.history, rng)
         tempered = [*((evidence, 1.0) for evidence in history), *partly_applied]
         latest = np.max([evidence.exposure for evidence, _ in tempered], axis=0)
-        cloud, ancestors = belief.cloud, belief.weights.resample(rng)
+        cloud, presence = belief.cloud, belief.presence
+        latest = np.maximum(latest, presence.as_of) if presence else latest
+        ancestors = belief.weights.resample(rng, cloud.count - reserve_of(presence, cloud.count))
         ln_sizes = np.log(cloud.cracks_at(latest).size_mm[ancestors])
         memory_goal = _STAGE_MEMORY_GOAL if partly_applied else _MEMORY_GOAL
 
@@ -79,23 +88,34 @@ class ResampleMove:
         median_mm = np.exp(np.median(ln_sizes))
         target = Target(reached, log_likelihood, latest, median_mm, ln_sizes.std())
         moved, memory = metropolis(target, ancestors, memory_goal, rng)
-        ahead = rng.standard_normal(cloud.particles[rows:].shape, dtype=np.float32)
+        ahead = rng.standard_normal((len(cloud.particles[rows:]), len(ancestors)), dtype=np.float32)
         particles = np.ascontiguousarray(np.vstack([moved, ahead]))
-        return Belief(cloud.with_particles(particles), Weights.equal(cloud.count), history, memory)
+        born = Belief(
+            cloud.with_particles(particles), Weights.equal(len(ancestors)), history, memory
+        )
+        return with_offsets(with_reserve(born, presence, cloud.count, rng), self.sources)
 
     def _log_likelihood(self, tempered: Tempered, latest: Floats, cloud: Cloud) -> Floats:
         total = np.zeros(cloud.count)
-        for evidence, power in tempered:
-            fit = fit_cloud(self.sources[evidence.source], cloud, evidence)
+        pieces, powers = zip(*tempered, strict=True)
+        for fit, power in zip(fit_in_turn(self.sources, cloud, pieces), powers, strict=True):
             total += power * fit.log_likelihood
         ln_edges = cloud.paths.ln_edges
         if len(ln_edges) < len(cloud.model.ln_edges):
             total[np.log(cloud.cracks_at(latest).size_mm) > ln_edges[-1] - 1e-9] = -np.inf
         return total
 
-    def _compressed(self, belief: Belief, rng: np.random.Generator) -> History:
-        sample = belief.cloud.particles[:, belief.weights.resample(rng, _HISTORY_SAMPLE)]
-        return compress(belief.history, self.sources, belief.cloud.with_particles(sample))
+
+def with_offsets(belief: Belief, sources: Mapping[str, Source]) -> Belief:
+    """Work out those that are missing, as after a move or after the belief was stored."""
+    pieces = [
+        evidence
+        for evidence in belief.history
+        if evidence.conditions is not None and evidence.source not in belief.offsets
+    ]
+    fits = zip(pieces, fit_in_turn(sources, belief.cloud, pieces), strict=True)
+    found = {evidence.source: fit.offsets for evidence, fit in fits if fit.offsets}
+    return replace(belief, offsets={**belief.offsets, **found}) if found else belief
 
 
 def _bearable_power(weights: Weights, log_likelihood: Floats, at_most: float) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cracktrack.inference.belief import Belief
-from cracktrack.inference.evidence import Evidence
+from cracktrack.inference.evidence import Evidence, Fit
 from cracktrack.inference.prior import SIZE, Prior, X, Y
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
@@ -38,9 +38,9 @@ class Sir:
         return replace(belief, cloud=replace(cloud, particles=particles, origin=exposure))
 
     def update(
-        self, belief: Belief, evidence: Evidence, log_likelihood: Floats, rng: np.random.Generator
+        self, belief: Belief, evidence: Evidence, fit: Fit, rng: np.random.Generator
     ) -> Belief:
-        return replace(belief, weights=belief.weights.times(log_likelihood))
+        return belief.weighed_by(fit.log_likelihood)
 
     def needs_move(self, belief: Belief) -> bool:
         return True

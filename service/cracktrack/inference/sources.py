@@ -3,21 +3,25 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cracktrack.inference.carryover import Carry, are_unlike, innovation_variance, long_run_gain
 from cracktrack.inference.cloud import Cloud
-from cracktrack.inference.evidence import Evidence, Fit
+from cracktrack.inference.evidence import Evidence, Fit, whitener_of
+from cracktrack.inference.offsets import Offsets, conditions_of, thermal_offsets, widened
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.physics.panel import Panel, Surrogate
 from cracktrack.physics.structure import Cracks
 from cracktrack.physics.units import MM_PER_M
 
 # A reading beyond this is just as implausible when cut, and its square cannot overflow.
 _LARGEST_VALUE = 1e9
+_LEAST_ZERO_ERROR = 0.1  # of a gauge's noise: no amount of averaging is trusted below that
+_UNKNOWN_ZERO_MICROSTRAIN = 1e3
 
 
 class Frame(NamedTuple):
@@ -25,11 +29,12 @@ class Frame(NamedTuple):
     load: float  # in unit loads
     noise_microstrain: float
     exposure: Floats
+    temperature_c: float | None = None
 
 
 @dataclass(frozen=True)
 class StrainSource:
-    """Gauges with independent noise, and a load error and an offset common to a frame."""
+    """Gauges with independent noise, errors common to a frame, and errors that last."""
 
     name: str
     channels: int
@@ -39,15 +44,54 @@ class StrainSource:
     noise_microstrain: float
     load_sd: float
     offset_sd_microstrain: float
+    healthy_microstrain: Floats  # at unit load
+    relative_noise: Floats | float = 1.0  # of each gauge
+    calibration: Offsets | None = None  # what a baseline says of the lasting errors
+    rezeroed: Mask | bool = False  # gauges whose zero is unknown, as they have jumped
     history_length: int = 8
     model_error_span: float = 0.5  # in ln a, over which the surrogate's error changes
 
     def predict(self, cloud: Cloud, cracks: Cracks) -> Floats:
-        return self.strain_microstrain(self.panel.surrogate_input(cracks))
+        microstrain = self.strain_microstrain(self.panel.surrogate_input(cracks))
+        if cracks.absent is not None:
+            microstrain[cracks.absent] = self.healthy_microstrain
+        return microstrain
 
-    def fit(self, cloud: Cloud, predicted: Floats, evidence: Evidence) -> Fit:
-        residual = evidence.value.astype(np.float32) - predicted
-        return Fit(residual @ evidence.whitener.astype(np.float32))
+    @cached_property
+    def offsets(self) -> Offsets:
+        """Before any frame. The common errors may last too, as a warm day does."""
+        noise, healthy = self.noise_microstrain * self.relative_noise, self.healthy_microstrain
+        own = np.where(self.rezeroed, _UNKNOWN_ZERO_MICROSTRAIN, _LEAST_ZERO_ERROR * noise)
+        zero = np.eye(self.channels) * own**2 + self.offset_sd_microstrain**2
+        known = self.calibration or thermal_offsets(self.channels)
+        return widened(known, zero, np.outer(healthy, healthy) * self.load_sd**2)
+
+    def residuals(
+        self, predicted: Floats, evidence: Evidence, offsets: Offsets | None
+    ) -> tuple[Floats, Floats]:
+        """For each particle, given its own offsets, and their covariance."""
+        residuals = evidence.value.astype(np.float32) - predicted
+        if evidence.conditions is None:
+            return residuals, evidence.covariance
+        mean, covariance = (offsets or self._no_news).effect(evidence.conditions)
+        residuals -= mean
+        return residuals, evidence.covariance + covariance
+
+    def fit(
+        self, cloud: Cloud, predicted: Floats, evidence: Evidence, offsets: Offsets | None = None
+    ) -> Fit:
+        residuals, covariance = self.residuals(predicted, evidence, offsets)
+        whitener = whitener_of(covariance, evidence.present)
+        white = residuals @ whitener.astype(np.float32)
+        if evidence.conditions is None:
+            return Fit(white, offsets=offsets)
+        before = offsets or self._no_news
+        return Fit(white, offsets=before.after(evidence.conditions, whitener, white))
+
+    @cached_property
+    def _no_news(self) -> Offsets:
+        """Evidence has the prior mean taken off already."""
+        return Offsets(np.zeros_like(self.offsets.mean, np.float32), self.offsets.covariance)
 
     def evidence(
         self, frame: Frame, expected: Floats, size_mm: float, common_gain: float = 1.0
@@ -60,18 +104,23 @@ class StrainSource:
         """
         microstrain, load = frame.microstrain, frame.load
         present = np.flatnonzero(~np.isnan(microstrain))
+        noise = np.full(self.channels, frame.noise_microstrain) * self.relative_noise
         covariance = (
-            np.eye(len(present)) * (frame.noise_microstrain / load) ** 2
+            np.diag(np.square(noise[present] / load))
             + np.outer(expected[present], expected[present]) * (common_gain * self.load_sd) ** 2
             + (common_gain * self.offset_sd_microstrain / load) ** 2
         )
-        covariance += np.eye(len(present)) * covariance.max() * 1e-6  # stays well conditioned
+        covariance += np.eye(len(present)) * covariance.max(initial=0) * 1e-6  # well conditioned
         precision = np.zeros((len(microstrain), len(microstrain)))
         precision[np.ix_(present, present)] = np.linalg.inv(covariance)
         limit = _LARGEST_VALUE * load
+        conditions = conditions_of(load, frame.temperature_c, expected - self.healthy_microstrain)
         value = np.clip(np.nan_to_num(microstrain), -limit, limit) / load
+        value -= self.offsets.effect(conditions)[0]
         model_variance = np.square(self.surrogate_error_microstrain(size_mm))
-        return Evidence(self.name, frame.exposure, value, precision, model_variance)
+        return Evidence(
+            self.name, frame.exposure, value, precision, model_variance, conditions=conditions
+        )
 
     def innovating(
         self, frame: Frame, earlier: Frame, carry: Carry, expected: Floats, size_mm: float
@@ -87,7 +136,7 @@ class StrainSource:
             alone = frame._replace(noise_microstrain=noise * long_run_gain(carry.correlation))
             return self.evidence(alone, expected, size_mm), 0.0
         variance = innovation_variance(noise, earlier.noise_microstrain, carry)
-        fresh = Frame(shared, frame.load, math.sqrt(variance), frame.exposure)
+        fresh = frame._replace(microstrain=shared, noise_microstrain=math.sqrt(variance))
         share = carry.correlation * earlier.load / frame.load  # as frames are scaled to unit load
         return self.evidence(fresh, expected, size_mm, math.hypot(1, share)), share
 
@@ -116,9 +165,12 @@ class SizeSource:
 
     def predict(self, cloud: Cloud, cracks: Cracks) -> Floats:
         bias_mm = cloud.values(self.bias_of(self.name))
-        return (self.multiple * cracks.size_mm + bias_mm)[:, np.newaxis]
+        size_mm = cracks.size_mm if cracks.absent is None else cracks.size_mm * ~cracks.absent
+        return (self.multiple * size_mm + bias_mm)[:, np.newaxis]
 
-    def fit(self, cloud: Cloud, predicted: Floats, evidence: Evidence) -> Fit:
+    def fit(
+        self, cloud: Cloud, predicted: Floats, evidence: Evidence, offsets: Offsets | None = None
+    ) -> Fit:
         noise, is_stated = self.noise_of(self.name), evidence.noise_is_stated
         noise_variance = np.ones(cloud.count) if is_stated else np.square(cloud.values(noise))
         sd = np.sqrt(noise_variance / evidence.precision[0, 0] + evidence.model_variance[0])

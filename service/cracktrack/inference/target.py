@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cracktrack.inference.cloud import Cloud
-from cracktrack.inference.prior import LN_C
+from cracktrack.inference.prior import LN_C, ONSET
 from cracktrack.physics.arrays import Floats
 
 _LEAST_GROWTH = 1.15  # keeps the lead finite for a crack that starts near the typical size
+_LEAST_CYCLES = 1e-9  # for a crack that has only just started
 _EVEN_GAIN_PER_SD = 20.0
 _GAIN_RANGE = (1e-3, 1e6)  # any gain is valid; these keep the lead in single precision
 
@@ -44,6 +45,8 @@ class Target:
         if row is not None:
             particles[row] = prior.marginals[LN_C].from_score(np.zeros(1))  # any value will do
         possible = np.isfinite(prior.log_density(particles))
+        if ONSET in prior.rows:  # the posterior is conditional on a crack
+            possible &= self.cloud.with_particles(particles).age_cycles(self.exposure) >= 0
         log_posterior = np.full(len(possible), -np.inf)
         if not possible.any():
             return particles, log_posterior
@@ -70,4 +73,5 @@ class Target:
         needed = cloud.paths.cycles_to(size_mm)
         # While readings say little of size there is no sheet, and an even gain serves best.
         gain = np.hypot(needed / cloud.paths.pace_at(size_mm), _EVEN_GAIN_PER_SD * self.ln_size_sd)
-        return np.log(cloud.elapsed_cycles(self.exposure) / needed), np.clip(gain, *_GAIN_RANGE)
+        elapsed = np.maximum(cloud.elapsed_cycles(self.exposure), _LEAST_CYCLES)
+        return np.log(elapsed / needed), np.clip(gain, *_GAIN_RANGE)

@@ -10,7 +10,7 @@ from cracktrack.tracking.histories import CrackHistory, size_source_of
 from cracktrack.tracking.load_records import LoadChange
 from cracktrack.tracking.model import AssetModel, build_model, parse_asset
 from cracktrack.tracking.monitored import history_of
-from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
+from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import load_observation, parse_observation
 from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.results import DiagnosisDetail, Estimate, RulDetail
@@ -29,6 +29,7 @@ __all__ = [
     "DiagnosisDetail",
     "Estimate",
     "Fault",
+    "Finding",
     "FleetPrior",
     "FleetSummary",
     "InvalidInputError",
@@ -36,6 +37,7 @@ __all__ = [
     "LoadChange",
     "Observation",
     "ObservationKey",
+    "Repair",
     "RulDetail",
     "SimulatedCrack",
     "SizeReading",

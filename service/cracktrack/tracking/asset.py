@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from cracktrack.tracking.growth_definition import Growth
 from cracktrack.tracking.load_definitions import FutureLoad, Load
 from cracktrack.tracking.policy import Alerts, Usage
-from cracktrack.tracking.quantities import Length
+from cracktrack.tracking.quantities import Length, Probability
 from cracktrack.tracking.source_definitions import SourceDefinition
 from cracktrack.tracking.uncertain import Uncertain
 from cracktrack.tracking.validation import Cycles, Document, Name, Number
@@ -67,7 +67,10 @@ class Initial(Document):
     cycles: Cycles | None = Field(None, description="The default is the first observation's.")
     x_mm: Uncertain | None = Field(None, description="The default is the bundle's domain.")
     y_mm: Uncertain | None = Field(None, description="The default is the bundle's domain.")
-    crack_probability: Number = Field(1.0, ge=0, le=1, description="Only 1 is supported.")
+    crack_probability: Probability = Field(1.0, description="That there is a crack at `cycles`.")
+    initiation_cycles: Cycles | None = Field(
+        None, ge=1, description="The mean wait for a crack where there is none, under `load`."
+    )
 
 
 class Failure(Document):

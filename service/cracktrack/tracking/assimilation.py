@@ -3,16 +3,32 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import Carry
-from cracktrack.inference.evidence import Evidence, Fit
+from cracktrack.inference.evidence import Evidence, Fit, fit_cloud
 from cracktrack.inference.screening import excess_misfit, tail_probability
 from cracktrack.inference.sources import SizeSource
+from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.likelihoods import Expectation, Precedent, evidence_of, innovation_of
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import SizeReading
-from cracktrack.tracking.state import Cadence, TimedReading
+from cracktrack.tracking.observations import Finding, SizeReading
+from cracktrack.tracking.state import Cadence
+from cracktrack.tracking.timed import TimedReading
+
+_IMPLAUSIBLE_BELOW = 1e-9  # tail probability; six standard deviations for one channel
+
+
+class Prospect(NamedTuple):
+    """A belief, carried forward to a reading."""
+
+    belief: Belief
+    cracks: Cracks
+    predicted: Floats  # (n, channels)
+    expected: Expectation
+    rng: np.random.Generator
 
 
 class Update(NamedTuple):
@@ -20,33 +36,52 @@ class Update(NamedTuple):
     excess_misfit: float
 
 
-def assimilate(
-    model: AssetModel,
-    belief: Belief,
-    timed: TimedReading,
-    precedent: Precedent | None,
-    implausible_below: float,
-) -> Update | None:
-    """None if the reading's tail probability is below the limit."""
-    reading, rng = timed.reading, model.rng("update", *timed.reading.key)
-    source = model.sources[reading.source]
+def foresee(model: AssetModel, belief: Belief, timed: TimedReading) -> Prospect:
+    rng = model.rng("update", *timed.reading.key)
     belief = model.method.grow(belief, timed.clock.exposure, rng)
     cracks = belief.cloud.cracks_at(timed.clock.exposure)
+    predicted = model.sources[timed.reading.source].predict(belief.cloud, cracks)
+    mean = belief.joint_weights().normalized.astype(predicted.dtype) @ predicted
+    expected = Expectation(mean.astype(float), belief.weights.mean(cracks.size_mm))
+    return Prospect(belief, cracks, predicted, expected, rng)
+
+
+def assimilate(
+    model: AssetModel,
+    prospect: Prospect,
+    timed: TimedReading,
+    precedent: Precedent | None,
+    implausible_below: float = _IMPLAUSIBLE_BELOW,
+) -> Update | None:
+    """None if the reading's tail probability is below the limit."""
+    reading, belief = timed.reading, prospect.belief
+    source = model.sources[reading.source]
     if (
         isinstance(source, SizeSource)
         and isinstance(reading, SizeReading)
-        and source.looks_like_meters(reading.size_mm, cracks.size_mm)
+        and source.looks_like_meters(reading.size_mm, prospect.cracks.size_mm)
     ):
         return None
-    evidence, fit = _compared(model, belief, cracks, timed, precedent)
-    misfit = excess_misfit(fit, belief.weights)
-    if precedent and tail_probability(fit, belief.weights) < implausible_below:
+    evidence, fit = _compared(model, prospect, timed, precedent)
+    misfit = excess_misfit(fit, belief.joint_weights())
+    either = belief.joint_weights(log_odds=0.0)  # a crack that is unlikely is not implausible
+    if precedent and tail_probability(fit, either) < implausible_below:
         # A jump within the noise says that the error broke its run, and not that the crack did.
         afresh = Precedent(precedent.timed, precedent.carry._replace(lag=math.inf))
-        evidence, fit = _compared(model, belief, cracks, timed, afresh)
-    if tail_probability(fit, belief.weights) < implausible_below:
+        evidence, fit = _compared(model, prospect, timed, afresh)
+    if tail_probability(fit, either) < implausible_below:
         return None
-    return Update(model.method.update(belief, evidence, fit.log_likelihood, rng), misfit)
+    belief = model.method.update(belief, evidence, fit, prospect.rng)
+    if reading.source in model.detectors:  # to be sized, it had to be found
+        belief = _detected(model, belief, reading.source, timed.clock.exposure, True, prospect.rng)
+    return Update(belief, misfit)
+
+
+def inspected(model: AssetModel, belief: Belief, finding: Finding, exposure: Floats) -> Belief:
+    """No finding is implausible: there are misses, and false calls."""
+    rng = model.rng("update", *finding.key)
+    belief = model.method.grow(belief, exposure, rng)
+    return _detected(model, belief, finding.source, exposure, finding.found, rng)
 
 
 def precedent_of(model: AssetModel, cadence: Cadence, lag: float = 1.0) -> Precedent | None:
@@ -56,23 +91,30 @@ def precedent_of(model: AssetModel, cadence: Cadence, lag: float = 1.0) -> Prece
     return Precedent(cadence.last, carry) if correlation else None
 
 
-def _compared(
+def _detected(
     model: AssetModel,
     belief: Belief,
-    cracks: Cracks,
-    timed: TimedReading,
-    precedent: Precedent | None,
+    source: str,
+    exposure: Floats,
+    found: bool,
+    rng: np.random.Generator,
+) -> Belief:
+    detector = model.detectors[source]
+    evidence = detector.evidence(exposure, found=found)
+    return model.method.update(belief, evidence, fit_cloud(detector, belief.cloud, evidence), rng)
+
+
+def _compared(
+    model: AssetModel, prospect: Prospect, timed: TimedReading, precedent: Precedent | None
 ) -> tuple[Evidence, Fit]:
-    source, cloud, weights = model.sources[timed.reading.source], belief.cloud, belief.weights
-    predicted = source.predict(cloud, cracks)
-    mean = weights.normalized.astype(predicted.dtype) @ predicted
-    expected = Expectation(mean.astype(float), weights.mean(cracks.size_mm))
+    belief, _, predicted, expected, _ = prospect
+    source, cloud = model.sources[timed.reading.source], belief.cloud
     if precedent is None:
         evidence = evidence_of(model, timed, expected)
-        return evidence, source.fit(cloud, predicted, evidence)
-
-    before = cloud.cracks_at(precedent.timed.clock.exposure)
-    ln_growth = math.log(expected.size_mm / weights.mean(before.size_mm))
-    evidence = innovation_of(model, belief, timed, expected, precedent, ln_growth)
-    predicted = predicted - evidence.carry * source.predict(cloud, before)
-    return evidence, source.fit(cloud, predicted, evidence)
+    else:
+        before = cloud.cracks_at(precedent.timed.clock.exposure)
+        ln_growth = math.log(expected.size_mm / belief.weights.mean(before.size_mm))
+        evidence = innovation_of(model, belief, timed, expected, precedent, ln_growth)
+        if evidence.earlier_exposure is not None:
+            predicted = predicted - evidence.carry * source.predict(cloud, before)
+    return evidence, source.fit(cloud, predicted, evidence, belief.offsets.get(source.name))

@@ -12,7 +12,7 @@ from cracktrack.inference.sources import Frame, SizeSource, StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import SizeReading, StrainFrame
-from cracktrack.tracking.state import TimedReading
+from cracktrack.tracking.timed import TimedReading
 
 
 class Expectation(NamedTuple):
@@ -32,7 +32,7 @@ class Precedent(NamedTuple):
 def evidence_of(model: AssetModel, timed: TimedReading, expected: Expectation) -> Evidence:
     source, reading = model.sources[timed.reading.source], timed.reading
     if isinstance(source, StrainSource):
-        return source.evidence(_frame(model, source, timed), *expected)
+        return source.evidence(frame_of(model, source, timed), *expected)
     if not isinstance(reading, SizeReading):
         raise TypeError(f"source {source.name!r} takes size readings")
     ln_size_variance = model.crack.scatter.ln_size_variance
@@ -56,14 +56,14 @@ def innovation_of(
         alone = evidence_of(model, timed, expected)
         evidence, share = source.innovating(belief.cloud, belief.weights, alone, earlier, carry)
     else:
-        now, then = (_frame(model, source, each) for each in (timed, precedent.timed))
+        now, then = (frame_of(model, source, each) for each in (timed, precedent.timed))
         evidence, share = source.innovating(now, then, carry, *expected)
     if share == 0:
         return evidence
     return evidence.less(earlier, share, math.exp(-((ln_growth / source.model_error_span) ** 2)))
 
 
-def _frame(model: AssetModel, source: StrainSource, timed: TimedReading) -> Frame:
+def frame_of(model: AssetModel, source: StrainSource, timed: TimedReading) -> Frame:
     reading, per_n = timed.reading, model.loaded.units_per_n
     if not isinstance(reading, StrainFrame):
         raise TypeError(f"source {source.name!r} takes strain frames")
@@ -73,4 +73,5 @@ def _frame(model: AssetModel, source: StrainSource, timed: TimedReading) -> Fram
         force_n * per_n if force_n and per_n else timed.clock.load.peak,
         reading.noise_microstrain or source.noise_microstrain,
         timed.clock.exposure,
+        reading.temperature_c,
     )

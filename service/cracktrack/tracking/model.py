@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,10 @@ import numpy as np
 from cracktrack.bundles import Bundle
 from cracktrack.inference.belief import Method
 from cracktrack.inference.cloud import CrackModel
+from cracktrack.inference.detection import Detector
+from cracktrack.inference.evidence import Source
 from cracktrack.inference.marginals import Uniform
-from cracktrack.inference.prior import SIZE, STRESS_FACTOR
+from cracktrack.inference.prior import ONSET, SIZE, STRESS_FACTOR
 from cracktrack.inference.prognosis import Future
 from cracktrack.inference.resample_move import ResampleMove
 from cracktrack.inference.sir import Sir
@@ -19,6 +21,8 @@ from cracktrack.inference.sources import SizeSource, StrainSource
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.fleet_prior import FleetPrior
+from cracktrack.tracking.lives import crack_of_life, with_initiation, with_marginals
+from cracktrack.tracking.observations import Repair
 from cracktrack.tracking.outlook import Outlook
 from cracktrack.tracking.priors import build_crack_model, crack_marginals, with_position
 from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
@@ -41,6 +45,7 @@ class AssetModel:
     sources: dict[str, StrainSource | SizeSource]
     restart_size_mm: Uniform  # the sizes considered when readings overrule the estimate
     fleet_prior: FleetPrior | None
+    detectors: dict[str, Detector]  # by the name of an inspection source
 
     @property
     def bundle(self) -> Bundle | None:
@@ -55,14 +60,21 @@ class AssetModel:
         return self.crack.prior.marginals[STRESS_FACTOR].quantile(0.5)
 
     @property
-    def method(self) -> Method:
-        return Sir() if self.definition.filter.method == "sir" else ResampleMove(self.sources)
+    def likelihoods(self) -> dict[str, Source]:
+        """By the name that their evidence bears."""
+        return {**self.sources, **{each.name: each for each in self.detectors.values()}}
 
-    @cached_property
-    def restarted_crack(self) -> CrackModel:
-        """The same material and position prior, with the size unknown."""
-        marginals = {**self.crack.prior.marginals, SIZE: self.restart_size_mm}
-        return replace(self.crack, prior=replace(self.crack.prior, marginals=marginals))
+    @property
+    def method(self) -> Method:
+        return Sir() if self.definition.filter.method == "sir" else ResampleMove(self.likelihoods)
+
+    def crack_after(self, repair: Repair | None) -> CrackModel:
+        """As a life begins: the first, or the one after a repair."""
+        return crack_of_life(self.definition, self.crack, repair)
+
+    def restarted_crack(self, repair: Repair | None) -> CrackModel:
+        """The same material and position prior, with a crack for certain and its size unknown."""
+        return with_marginals(self.crack_after(repair), {SIZE: self.restart_size_mm, ONSET: None})
 
     @cached_property
     def future(self) -> Future:
@@ -101,7 +113,10 @@ def build_model(
     }
     smallest_mm, largest_mm = np.exp(crack.ln_edges[[0, -1]]).tolist()
     restart_size_mm = Uniform(smallest_mm / 4, largest_mm)
-    return AssetModel(definition, loaded, crack, outlook, sources, restart_size_mm, fleet_prior)
+    definition, detectors = with_initiation(definition, crack), _detectors(definition)
+    return AssetModel(
+        definition, loaded, crack, outlook, sources, restart_size_mm, fleet_prior, detectors
+    )
 
 
 def size_multiple(field: str, source: SizeSourceDefinition, definition: AssetDefinition) -> float:
@@ -149,4 +164,16 @@ def _source(
         source.noise_microstrain,
         source.load_sd,
         source.offset_sd_microstrain,
+        np.array([gauge.healthy_microstrain for gauge in loaded.bundle.manifest.gauges]),
     )
+
+
+def _detectors(definition: AssetDefinition) -> dict[str, Detector]:
+    detectors = {}
+    for name, source in sorted(definition.sources.items()):
+        if isinstance(source, SizeSourceDefinition) and (pod := source.pod):
+            multiple = size_multiple(f"sources.{name}", source, definition)
+            sizes_mm = pod.a50_mm / multiple, pod.a90_mm / multiple
+            # No source's name holds a tab.
+            detectors[name] = Detector(f"{name}\tfound", *sizes_mm, pod.ceiling, pod.false_call)
+    return detectors

@@ -8,14 +8,21 @@ from cracktrack.inference.identifiability import bias_tie, growth_tie
 from cracktrack.inference.prior import STRESS_FACTOR
 from cracktrack.inference.prognosis import Prognosis
 from cracktrack.inference.sources import SizeSource
+from cracktrack.physics.arrays import Mask
+from cracktrack.physics.panel import Panel
+from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.fleet_prior import FleetPrior
+from cracktrack.tracking.gauge_notices import about_gauges, gauges_raise_doubt
 from cracktrack.tracking.model import AssetModel
+from cracktrack.tracking.records import REPAIRS
 from cracktrack.tracking.restart import AGREEING_READINGS
 from cracktrack.tracking.results import Notice
 from cracktrack.tracking.state import Event, TrackState
 
 _SHOWN_FOR = 100  # observations after the event
 _NOTABLE_SHARE = 0.05  # enough to reach the 5th or 95th percentile
+_PROBABLE = 0.5
+_EDGE = 0.02  # of the domain's width or height
 _FEW_PARTICLES = 0.02
 _STUCK_MEMORY = 0.9
 _POOR_MISFIT = 18.0  # the fading sum has an sd of 3.2 when the model holds
@@ -27,6 +34,8 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
     found = [
         *_about_readings(state),
         *_about_sources(model, state),
+        *about_gauges(model, state),
+        *_about_the_crack(model, state, ahead),
         *_about_the_forecast(model, state, ahead),
         *_about_the_fleet(model, state, ahead),
         *_about_ties(model, state, ahead),
@@ -36,18 +45,24 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
 
 def is_disputed(model: AssetModel, state: TrackState) -> bool:
     """Whether readings that the estimate leaves out give cause to doubt it."""
-    return bool(disagreeing_sources(model, state))
+    return bool(disagreeing_sources(model, state)) or gauges_raise_doubt(model, state)
 
 
 def disagreeing_sources(model: AssetModel, state: TrackState) -> list[str]:
-    return [name for name in model.sources if len(state.suspects_of(name)) >= AGREEING_READINGS]
+    """Inspections are too rare to wait for a second opinion."""
+    return [
+        name
+        for name in model.sources
+        if len(state.suspects_of(name)) >= (1 if name in model.detectors else AGREEING_READINGS)
+    ]
 
 
 def _about_readings(state: TrackState) -> Iterator[tuple[str, str]]:
     def recent(event: Event | None) -> str | None:
         if event is None or state.observations - event.observation >= _SHOWN_FOR:
             return None
-        source = f"from {event.key.source!r}" if event.key.source else "of a load"
+        unnamed = {"": "of a load", REPAIRS: "of a repair"}
+        source = unnamed.get(event.key.source, f"from {event.key.source!r}")
         return f"{source} at {event.key.cycles:.15g} cycles"
 
     if which := recent(state.last_set_aside):
@@ -67,6 +82,12 @@ def _about_readings(state: TrackState) -> Iterator[tuple[str, str]]:
         )
     if which := recent(state.last_unusable):
         yield "unusable_reading", f"The record {which} does not fit the asset's definition."
+    if which := recent(state.last_late_baseline):
+        yield (
+            "baseline_ignored",
+            f"The baseline frame {which} came after ordinary ones, and could hide a crack that has "
+            "grown since. If the panel is known to be healthy, record a repair before it.",
+        )
     if which := recent(state.last_restart):
         yield (
             "estimate_restarted",
@@ -91,10 +112,39 @@ def _about_sources(model: AssetModel, state: TrackState) -> Iterator[tuple[str, 
             )
 
 
+def _about_the_crack(
+    model: AssetModel, state: TrackState, ahead: Prognosis
+) -> Iterator[tuple[str, str]]:
+    belief, panel = state.belief_now, model.loaded.structure
+    if (probability := belief.crack_probability) < _PROBABLE:
+        yield (
+            "crack_unlikely",
+            f"There is probably no crack: its probability is {probability:.2g}. Size, position and "
+            "RUL describe one that would have gone unseen so far, and not this structure's life.",
+        )
+    elif (
+        isinstance(panel, Panel)
+        and belief.weights.share(_at_the_edge(panel, ahead.now)) > _PROBABLE
+    ):
+        yield (
+            "outside_domain",
+            "The crack is at or past the edge of the positions and sizes that the bundle knows. "
+            "It may lie further out or be larger than estimated, with a shorter life.",
+        )
+
+
+def _at_the_edge(panel: Panel, cracks: Cracks) -> Mask:
+    """A crack beyond the domain draws the particles to its edge."""
+    at_edge = cracks.size_mm > panel.valid_mm[1]
+    for values, (low, high) in ((cracks.x_mm, panel.x_range_mm), (cracks.y_mm, panel.y_range_mm)):
+        at_edge |= np.abs(values - (low + high) / 2) > (0.5 - _EDGE) * (high - low)
+    return at_edge
+
+
 def _about_the_forecast(
     model: AssetModel, state: TrackState, ahead: Prognosis
 ) -> Iterator[tuple[str, str]]:
-    cloud, weights = state.belief.cloud, state.belief.weights
+    cloud, weights = state.belief.cloud, state.belief_now.weights
     if (share := weights.share(ahead.ends_at_range)) >= _NOTABLE_SHARE:
         end_mm = ahead.failure_size_mm[ahead.ends_at_range].max()
         yield (

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from cracktrack.inference.sources import StrainSource
 from cracktrack.tracking.load_records import LoadChange, LoadRecord, check_load, load_schema
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
+from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.validation import Fault, InvalidInputError, validate
 
 _MOST_FAULTS = 10
@@ -17,11 +17,11 @@ def parse_observation(model: AssetModel, document: object) -> Observation:
         observation: Observation = validate(LoadChange, document)
     elif of_load := load_schema(document):
         observation = validate(of_load, document)
+    elif "repair" in document:
+        observation = validate(Repair, document)
     else:
         name = document.get("source")
-        name = implied_source(model) if name is None else name
-        schema = _schema_of(model, name)
-        observation = validate(schema, {**document, "source": name})
+        observation = _reading(model, implied_source(model) if name is None else name, document)
     check_fit(model, observation)
     return observation
 
@@ -32,20 +32,48 @@ def load_observation(document: Mapping[str, object]) -> Observation:
         return validate(of_load, document)
     if "microstrain" in document:
         return validate(StrainFrame, document)
+    if "repair" in document:
+        return validate(Repair, document)
+    if "found" in document:
+        return validate(Finding, document)
     return validate(SizeReading, document)
 
 
 def check_fit(model: AssetModel, observation: Observation) -> None:
     start = model.definition.initial.cycles
-    if start is not None and observation.cycles < start:
+    is_baseline = isinstance(observation, StrainFrame) and observation.baseline
+    if start is not None and observation.cycles < start and not is_baseline:
         reason = f"{observation.cycles:.15g} is before the asset's initial.cycles, {start:.15g}"
         raise InvalidInputError.at("cycles", reason)
     if isinstance(observation, LoadRecord):
         check_load(model.loaded, observation)
+    elif isinstance(observation, Repair):
+        model.crack_after(observation)
+    elif isinstance(observation, Finding):
+        _check_inspects(model, observation.source)
     elif not isinstance(observation, _schema_of(model, observation.source)):
         raise InvalidInputError.at("source", "takes another kind of reading")
     elif isinstance(observation, StrainFrame):
         _check_gauges(model, observation)
+
+
+def _reading(model: AssetModel, name: object, document: Mapping[str, object]) -> Observation:
+    schema, fields = _schema_of(model, name), {**document, "source": name}
+    if "found" in fields:
+        _check_inspects(model, name)
+        if fields.get("size_mm") is None:
+            return validate(Finding, {key: fields[key] for key in fields if key != "size_mm"})
+        if fields.pop("found") is not True:
+            raise InvalidInputError.at("found", "should be true or left out, as there is a size_mm")
+    if name in model.detectors and fields.get("size_mm") in (None, 0):
+        reason = 'should be above 0; where an inspection found nothing, send "found": false'
+        raise InvalidInputError.at("size_mm", reason)
+    return validate(schema, fields)
+
+
+def _check_inspects(model: AssetModel, name: object) -> None:
+    if name not in model.detectors:
+        raise InvalidInputError.at("found", "needs a source of kind 'inspection'")
 
 
 def _check_gauges(model: AssetModel, frame: StrainFrame) -> None:

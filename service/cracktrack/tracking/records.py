@@ -6,6 +6,10 @@ from pydantic import AwareDatetime, BeforeValidator, Field
 
 from cracktrack.tracking.validation import Cycles, Document, Name
 
+# The source in a repair's key. No name can hold it, and it sorts last: a crack is found, and then
+# repaired, at one count.
+REPAIRS = "\U0010ffff"
+
 
 class ObservationKey(NamedTuple):
     """Records apply in the order of this key, with text compared by code point."""

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
-from cracktrack.tracking.assimilation import assimilate, precedent_of
+from cracktrack.tracking.assimilation import assimilate, foresee, precedent_of
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Reading, SizeReading
-from cracktrack.tracking.state import Cadence, TimedReading, TrackState
+from cracktrack.tracking.state import Cadence, TrackState
+from cracktrack.tracking.timed import TimedReading
 
 AGREEING_READINGS = 3  # in a row from one source
 LONGEST_RUN = 10  # that is remembered; an estimate on as many readings never shrinks
@@ -31,23 +32,28 @@ def overrule(
     majority = max(AGREEING_READINGS, state.support.readings + 1)
     for length in sorted({AGREEING_READINGS, majority}):
         least_mm = 0.0 if length == majority else believed_mm
-        if len(run) >= length and (belief := _restarted(model, run[-length:], least_mm)):
+        if len(run) >= length and (belief := _restarted(model, state, run[-length:], least_mm)):
             return belief, run[-length:]
     return None
 
 
-def _restarted(model: AssetModel, run: Sequence[TimedReading], least_mm: float) -> Belief | None:
+def _restarted(
+    model: AssetModel, state: TrackState, run: Sequence[TimedReading], least_mm: float
+) -> Belief | None:
     """A new filter on these readings alone, if one crack of at least that size explains them."""
     least_mm = max(least_mm, model.restart_size_mm.low)
     if any(_reads_below(model, timed.reading, least_mm) for timed in run):
         return None
     rng, count = model.rng("restart", *run[0].reading.key), model.definition.filter.particles
-    belief = Belief.from_prior(model.restarted_crack, count, run[0].clock.exposure, rng)
+    belief = Belief.from_prior(
+        model.restarted_crack(state.repair), count, run[0].clock.exposure, rng
+    )
     for earlier, timed in zip((None, *run), run, strict=False):
         if model.method.needs_move(belief):
             belief = model.method.move(belief, rng)
         precedent = None if earlier is None else precedent_of(model, Cadence(earlier))
-        if (update := assimilate(model, belief, timed, precedent, _DISAGREES_BELOW)) is None:
+        prospect = foresee(model, belief, timed)
+        if (update := assimilate(model, prospect, timed, precedent, _DISAGREES_BELOW)) is None:
             return None
         belief = update.belief
     return belief if _size_mm(belief, run[-1].clock.exposure, 0.5) >= least_mm else None

@@ -1,27 +1,27 @@
 """Everything that a step carries forward."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import DRIFT_RENEWED, OUTAGE, lag_across
-from cracktrack.inference.presence import with_births
+from cracktrack.inference.presence import first_belief, with_births
 from cracktrack.physics.arrays import Floats
+from cracktrack.tracking.baselines import Baseline
 from cracktrack.tracking.clock import Clock, first_clock
+from cracktrack.tracking.gauge_health import GaugeHealth
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Reading, Repair, SizeReading
 from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.results import Status
+from cracktrack.tracking.timed import TimedReading
+
+__all__ = ["Cadence", "Event", "Support", "TimedReading", "TrackState", "initial_state"]
 
 _MISFIT_KEPT = 0.95  # from one reading to the next
 _MOST_MISFIT = 8.0  # that one reading adds
 _CADENCE_RENEWED = 0.2  # by one interval
-
-
-@dataclass(frozen=True)
-class TimedReading:
-    reading: Reading
-    clock: Clock
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,20 @@ class TrackState:
     last_restart: Event | None = None
     repair: Repair | None = None  # the last, with which this life began
     repairs: int = 0
+    last_late_baseline: Event | None = None
+    time: datetime | None = None  # of the last record that had one and moved the clock
+    time_cycles: float | None = None
+    baselines: Mapping[str, Baseline] = field(default_factory=dict)  # by source
+    gauges: Mapping[str, GaugeHealth] = field(default_factory=dict)
     alert: Status = "ok"  # by the asset's thresholds, which have hysteresis
+
+    def holding(self, model: AssetModel, belief: Belief, key: ObservationKey) -> "TrackState":
+        """With the belief that the record of this key has left."""
+        owed_by = key if model.method.needs_move(belief) else None
+        return replace(self, belief=belief, move_owed_by=owed_by, moved=None)
+
+    def with_gauges(self, source: str, health: GaugeHealth) -> "TrackState":
+        return replace(self, gauges={**self.gauges, source: health})
 
     def suspects_of(self, source: str) -> list[TimedReading]:
         return [timed for timed in self.suspects if timed.reading.source == source]
@@ -115,6 +128,6 @@ class TrackState:
 
 
 def initial_state(model: AssetModel) -> TrackState:
-    definition, zero = model.definition, model.crack.exposure.zero()
-    belief = Belief.from_prior(model.crack, definition.filter.particles, zero, model.rng("prior"))
+    count, zero = model.definition.filter.particles, model.crack.exposure.zero()
+    belief = first_belief(model.crack_after(None), count, zero, model.rng("prior"))
     return TrackState(belief, first_clock(model), Support(zero))

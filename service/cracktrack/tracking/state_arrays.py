@@ -1,29 +1,40 @@
 """A state as plain named arrays, and back. Nothing here can run code when it is read."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cracktrack.inference.belief import Belief
+from cracktrack.inference.belief import Belief, Presence
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence
+from cracktrack.inference.offsets import CONDITIONS, conditions_of
+from cracktrack.inference.sources import StrainSource
 from cracktrack.inference.weights import Weights
 from cracktrack.tracking.clock import dump_clock, load_clock
+from cracktrack.tracking.gauge_arrays import (
+    dump_baselines,
+    dump_health,
+    load_baselines,
+    load_health,
+)
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import SizeReading, StrainFrame
-from cracktrack.tracking.parsing import load_observation
+from cracktrack.tracking.observations import Repair
 from cracktrack.tracking.records import ObservationKey
-from cracktrack.tracking.state import Cadence, Event, Support, TimedReading, TrackState
+from cracktrack.tracking.state import Cadence, Event, Support, TrackState
+from cracktrack.tracking.timed import dump_reading, load_reading
+from cracktrack.tracking.validation import validate
 
 STATE_FORMAT_VERSION = 3  # raise it when the layout or the meaning of a particle changes
 
 Arrays = Mapping[str, NDArray[Any]]
 
 _EVIDENCE_ARRAYS = ("exposure", "value", "precision", "model_variance")
-_EVENTS = ("last_set_aside", "last_absurd", "last_unusable", "last_restart")
+_EVENTS = ("last_set_aside", "last_absurd", "last_unusable", "last_restart", "last_late_baseline")
 
 
 class StateFormatError(ValueError):
@@ -34,6 +45,8 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
     """`header` is UTF-8 JSON. `particles` is the same object from one move to the next."""
     belief, support = state.belief, state.support
     events = {name: getattr(state, name) for name in _EVENTS}
+    baselines, baseline_values = dump_baselines(state.baselines)
+    presence = belief.presence
     header = {
         "format_version": STATE_FORMAT_VERSION,
         "rows": list(belief.cloud.model.prior.rows),
@@ -45,39 +58,55 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         "clock": dump_clock(state.clock),
         "observations": state.observations,
         "alert": state.alert,
+        "presence": presence and (presence.log_odds, presence.as_of.tolist()),
+        "repair": state.repair and state.repair.model_dump(mode="json", exclude_none=True),
+        "repairs": state.repairs,
+        "time": (state.time and state.time.isoformat(), state.time_cycles),
+        "baselines": baselines,
+        "gauges": {name: dump_health(health) for name, health in state.gauges.items()},
         "move_owed_by": state.move_owed_by,
-        "suspects": [_dump_reading(timed) for timed in state.suspects],
+        "suspects": [dump_reading(timed) for timed in state.suspects],
         "cadences": [
-            (_dump_reading(each.last), each.usual_cycles, each.noise_drift, each.steps)
+            (dump_reading(each.last), each.usual_cycles, each.noise_drift, each.steps)
             for each in support.cadences.values()
         ],
         **{name: event and (event.key, event.observation) for name, event in events.items()},
     }
     evidence = [getattr(each, name).ravel() for each in belief.history for name in _EVIDENCE_ARRAYS]
+    conditions = [each.conditions.ravel() for each in belief.history if each.conditions is not None]
     return {
         "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
         "particles": belief.cloud.particles,
         "log_weights": belief.weights.log,
         "history": np.concatenate([np.empty(0), *evidence]),
+        "conditions": np.concatenate([np.empty(0), *conditions]),
+        "baselines": baseline_values,
     }
 
 
 def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
     try:
         header = _up_to_date(json.loads(arrays["header"].tobytes()))
-        set_aside, absurd, unusable, restart = (_load_event(header[name]) for name in _EVENTS)
+        events: dict[str, Any] = {name: _load_event(header[name]) for name in _EVENTS}
+        repair, (time, time_cycles) = (
+            header["repair"] and validate(Repair, header["repair"]),
+            header["time"],
+        )
         return TrackState(
-            belief=_load_belief(model, header, arrays),
+            belief=_load_belief(model, repair, header, arrays),
             clock=load_clock(*header["clock"]),
             support=_load_support(header["cadences"], *header["support"]),
             observations=header["observations"],
             move_owed_by=header["move_owed_by"] and ObservationKey(*header["move_owed_by"]),
-            suspects=tuple(_load_reading(*suspect) for suspect in header["suspects"]),
-            last_set_aside=set_aside,
-            last_absurd=absurd,
-            last_unusable=unusable,
-            last_restart=restart,
+            suspects=tuple(load_reading(*suspect) for suspect in header["suspects"]),
             alert=header["alert"],
+            repair=repair,
+            repairs=header["repairs"],
+            time=time and datetime.fromisoformat(time),
+            time_cycles=time_cycles,
+            baselines=load_baselines(header["baselines"], arrays.get("baselines", np.empty(0))),
+            gauges={name: load_health(each) for name, each in header["gauges"].items()},
+            **events,
         )
     except (KeyError, TypeError, ValueError) as error:
         raise StateFormatError(f"cannot read the filter state: {error}") from error
@@ -87,15 +116,19 @@ def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
     if (found := header["format_version"]) == 1:  # no reading stated its noise or carried over
         pieces = [[*each, False, 0.0, None] for each in header["history"]]
         return _up_to_date(header | {"format_version": 2, "history": pieces, "cadences": []})
-    if found == 2:
-        return header | {"alert": "ok"}
+    if found == 2:  # there was a crack for certain, in its first life, and every gauge was sound
+        none = dict.fromkeys(("presence", "repair", "last_late_baseline"))
+        fresh = {"alert": "ok", "repairs": 0, "time": (None, None), "baselines": [], "gauges": {}}
+        return header | none | fresh
     if found != STATE_FORMAT_VERSION:
         raise ValueError(f"expected format version {STATE_FORMAT_VERSION} or lower, got {found}")
     return header
 
 
-def _load_belief(model: AssetModel, header: Mapping[str, Any], arrays: Arrays) -> Belief:
-    crack = model.restarted_crack if header["last_restart"] else model.crack
+def _load_belief(
+    model: AssetModel, repair: Repair | None, header: Mapping[str, Any], arrays: Arrays
+) -> Belief:
+    crack = model.restarted_crack(repair) if header["last_restart"] else model.crack_after(repair)
     particles, log_weights = arrays["particles"], arrays["log_weights"]
     shape = len(crack.prior.rows) + crack.prior.scatter_cells, model.definition.filter.particles
     if (
@@ -105,18 +138,32 @@ def _load_belief(model: AssetModel, header: Mapping[str, Any], arrays: Arrays) -
     ):
         raise ValueError("its particles are laid out for another asset")
 
-    history, rest = [], arrays["history"]
+    cloud = Cloud(crack, particles, np.array(header["origin"]))
+    presence = header["presence"] and Presence(
+        header["presence"][0], np.array(header["presence"][1])
+    )
+    history = tuple(_load_history(model, header, arrays))
+    return Belief(cloud, Weights(log_weights), history, header["memory"], presence)
+
+
+def _load_history(
+    model: AssetModel, header: Mapping[str, Any], arrays: Arrays
+) -> Iterator[Evidence]:
+    rest, other_conditions = arrays["history"], arrays.get("conditions")
     for source, readings, misfit, is_stated, carry, earlier in header["history"]:
-        channels = model.sources[source].channels
+        channels = model.likelihoods[source].channels
         ends = np.cumsum([len(header["origin"]), channels, channels**2, channels])
         exposure, value, precision, variance, rest = np.split(rest, ends)
         gaussian = value, precision.reshape(channels, channels), variance
         earlier = earlier and np.array(earlier)
-        history.append(
-            Evidence(source, exposure, *gaussian, readings, misfit, is_stated, carry, earlier)
-        )
-    cloud = Cloud(crack, particles, np.array(header["origin"]))
-    return Belief(cloud, Weights(log_weights), tuple(history), header["memory"])
+        piece = Evidence(source, exposure, *gaussian, readings, misfit, is_stated, carry, earlier)
+        if not isinstance(model.likelihoods[source], StrainSource):
+            yield piece
+        elif other_conditions is None:  # before format 3
+            yield replace(piece, conditions=(1 - carry) * conditions_of(1.0, None, 0 * value))
+        else:
+            conditions, other_conditions = np.split(other_conditions, [CONDITIONS * channels])
+            yield replace(piece, conditions=conditions.reshape(CONDITIONS, channels))
 
 
 def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
@@ -128,21 +175,10 @@ def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
 def _load_support(
     cadences: Sequence[Any], exposure: list[float], readings: int, misfit: dict[str, float]
 ) -> Support:
-    loaded = (Cadence(_load_reading(*last), *rest) for last, *rest in cadences)
+    loaded = (Cadence(load_reading(*last), *rest) for last, *rest in cadences)
     by_source = {each.last.reading.source: each for each in loaded}
     return Support(np.array(exposure), readings, misfit, by_source)
 
 
 def _load_event(event: list[Any] | None) -> Event | None:
     return None if event is None else Event(ObservationKey(*event[0]), event[1])
-
-
-def _dump_reading(timed: TimedReading) -> tuple[object, ...]:
-    return timed.reading.model_dump(mode="json", exclude_none=True), dump_clock(timed.clock)
-
-
-def _load_reading(document: Mapping[str, object], clock: list[Any]) -> TimedReading:
-    reading = load_observation(document)
-    if not isinstance(reading, StrainFrame | SizeReading):
-        raise TypeError("a change of load is not a reading")
-    return TimedReading(reading, load_clock(*clock))
