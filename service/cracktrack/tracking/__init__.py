@@ -1,6 +1,8 @@
 """Assets, observations and estimates, and the pure step between them. It needs no server."""
 
 from cracktrack.tracking.asset import AssetDefinition
+from cracktrack.tracking.decision_results import Decision
+from cracktrack.tracking.decisions import decide
 from cracktrack.tracking.details import diagnosis_detail, rul_detail
 from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.fleet_prior import FleetPrior, parse_fleet_prior
@@ -26,6 +28,7 @@ __all__ = [
     "AssetModel",
     "CrackHistory",
     "CrackTruth",
+    "Decision",
     "DiagnosisDetail",
     "Estimate",
     "Fault",
@@ -46,6 +49,7 @@ __all__ = [
     "StrainFrame",
     "TrackState",
     "build_model",
+    "decide",
     "diagnosis_detail",
     "estimate",
     "history_of",

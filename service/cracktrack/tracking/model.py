@@ -24,6 +24,7 @@ from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.lives import crack_of_life, with_initiation, with_marginals
 from cracktrack.tracking.observations import Repair
 from cracktrack.tracking.outlook import Outlook
+from cracktrack.tracking.policy import check_policy
 from cracktrack.tracking.priors import build_crack_model, crack_marginals, with_position
 from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
 from cracktrack.tracking.structures import LoadedStructure, build_structure
@@ -98,6 +99,7 @@ def build_model(
 
     `bundle` replaces a shipped one. `fleet_prior` is used only if `growth.learned` pins it.
     """
+    check_policy(definition.usage, definition.alerts)
     fleet_prior = _pinned_prior(definition, fleet_prior)
     loaded = build_structure(definition.structure, bundle)
     definition = _filled_in(definition, loaded)
