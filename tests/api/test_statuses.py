@@ -7,7 +7,7 @@ from cracktrack.api import bulletins
 from cracktrack.api.routes import streams
 from cracktrack.monitor import advancing, silence
 from cracktrack.store import DatabaseError, appending, assets, status_changes
-from tests.api.checks import all_pages, post, receive
+from tests.api.checks import all_pages, fields, post, receive
 from tests.monitor.cases import folded, shuffled
 from tests.servers import PATIENCE_S, server_thread, sqlite_url, wait_until
 from tests.tracking.decision_cases import plate, true_rows
@@ -131,3 +131,16 @@ def test_a_new_definition_sets_the_time_to_silence(client, path):
     wait_until(lambda: client.get(f"{path}/estimate").json()["silent"])
     client.put(f"{path}?replace=true", json=WATCHED)
     assert not client.get(f"{path}/estimate").json()["silent"]
+
+
+def test_a_decision_over_http(client, path):
+    client.put(path, json=plate(usage={"cycles_per_hour": 10}))
+    timed = ROWS[0] | {"time": "2030-01-01T00:00:00Z"}
+    estimate = post(client, path, timed).json()["estimate"]
+    post(client, path, timed | {"time": "2031-01-01T00:00:00Z"})  # a resend moves no date
+    found = client.get(f"{path}/decision?risk=0.05&within_days=1,5").json()
+    assert found["next_inspection"]["cycles"] == int(estimate["rul_cycles"]["p05"])
+    ends = [each["date"] for each in found["failure"]]
+    assert ends == ["2030-01-02T00:00:00Z", "2030-01-06T00:00:00Z"]
+    assert fields(client.get(f"{path}/decision?risk=1e-6")) == ["risk"]
+    assert fields(client.get(f"{path}/decision?within=5")) == ["within"]

@@ -1,5 +1,5 @@
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -77,10 +77,26 @@ def test_a_risk_that_is_reached_leaves_no_time():
     assert (found.next_inspection.cycles, codes(found)) == (0, ["risk_reached"])
 
 
+def test_hours_and_dates_count_from_the_last_record_with_a_time():
+    first, second = true_rows(0.1, 0.2)
+    rows = [first | {"time": "2030-01-01T14:00:00+02:00"}, second]
+    asked = {"within_cycles": [1000], "within_hours": [500], "within_days": [100]}
+    found = decision(plate(usage=USAGE), rows, **asked)
+    assert found.failure[0] == found.failure[1] == found.failure[2]
+    end = NOON + timedelta(days=100 + (second["cycles"] - first["cycles"]) / 10)
+    assert abs(found.failure[0].date - end) <= timedelta(seconds=1)
+
+    brief = assets.estimate_after(plate(usage=USAGE), rows)
+    assert brief.rul_hours.p50 == brief.rul_cycles.p50 / 2
+    assert NOON < brief.rul_date.p05 == brief.safe_life.date < brief.rul_date.p95
+
+
 def test_there_is_no_date_without_a_time_or_past_the_calendar():
     found = decision(plate(usage={"cycles_per_hour": 2}), true_rows(0.1), within_days=[1])
     assert (found.failure[0].cycles, found.failure[0].date) == (48, None)
     assert "no_date" in codes(found)
+    idle = plate(usage={"cycles_per_day": 1e-6})
+    assert assets.estimate_after(idle, true_rows(0.1, time=NOON.isoformat())).rul_date.p05 is None
 
 
 @pytest.mark.parametrize(

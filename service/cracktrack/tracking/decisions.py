@@ -121,5 +121,5 @@ def _remarks(
         )
     if inspection and inspection.cycles == 0:
         yield "risk_reached", "The probability of failure has reached this risk already."
-    if model.definition.usage and getattr(state, "time", None) is None:
+    if model.definition.usage and state.time is None:
         yield "no_date", "No record has a time, so there is nothing to count a date from."

@@ -26,12 +26,11 @@ def span_of(model: AssetModel, state: TrackState, cycles: float) -> Span:
 def date_after(model: AssetModel, state: TrackState, cycles: float) -> datetime | None:
     """None without a usage or a time to count from, or past the year 9999."""
     daily = cycles_per(model.definition.usage, "days")
-    time: datetime | None = getattr(state, "time", None)
-    if daily is None or time is None:
+    if daily is None or state.time is None or state.time_cycles is None:
         return None
-    days = ((state.clock.cycles or 0.0) + cycles - vars(state)["time_cycles"]) / daily
+    days = ((state.clock.cycles or 0.0) + cycles - state.time_cycles) / daily
     try:
-        return (time.astimezone(UTC) + timedelta(days)).replace(microsecond=0)
+        return (state.time.astimezone(UTC) + timedelta(days)).replace(microsecond=0)
     except OverflowError:
         return None
 

@@ -61,8 +61,9 @@ def _with_default(
     model: AssetModel, state: TrackState, watch: Thresholds | None
 ) -> Thresholds | None:
     """A crack that has become probable is news, unless it was taken for granted."""
-    was_in_doubt = state.belief.presence or model.definition.initial.crack_probability < 1
-    if not was_in_doubt or (watch and watch.crack_probability):
+    repaired = state.repair.repair.crack_probability if state.repair else None
+    at_first = model.definition.initial.crack_probability if repaired is None else repaired
+    if at_first == 1 or (watch and watch.crack_probability):
         return watch
     return (watch or _NO_THRESHOLDS).model_copy(update={"crack_probability": _PROBABLE})
 
