@@ -12,6 +12,7 @@ from cracktrack.api.parameters import Paged
 from cracktrack.store.fleets import LAST_VERSION
 from cracktrack.store.paging import Window
 from cracktrack.tracking import InvalidInputError
+from cracktrack.tracking.records import REPAIRS
 
 RowT = TypeVar("RowT")
 SortKey = Sequence[float | str]
@@ -55,6 +56,7 @@ def _decode(token: str, shape: TypeAdapter[Any]) -> SortKey:
         key: SortKey = shape.validate_json(base64.urlsafe_b64decode(token + "=="), strict=True)
     except ValueError:
         raise invalid from None
-    if not all(str(part).isprintable() for part in key):  # PostgreSQL fails at a NUL
+    # PostgreSQL fails at a NUL.
+    if not all(str(part).isprintable() or part == REPAIRS for part in key):
         raise invalid
     return key

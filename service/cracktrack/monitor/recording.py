@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import UnknownAssetError
+from cracktrack.monitor.naming import described
 from cracktrack.store import Database, appending, assets
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
@@ -62,7 +63,7 @@ def _checked(model: AssetModel, row: object) -> appending.Entry | Result:
 def _result(key: ObservationKey, verdict: appending.Verdict) -> Result:
     if verdict != "clash":
         return Result(verdict)
-    what = f"reading from {key.source!r}" if key.source else "change of load"
+    what = described(key.source)
     if key.id:
         fault = Fault("id", f"clashes with a different stored {what} that has the id {key.id!r}")
     else:

@@ -1,11 +1,12 @@
 """Takes a wrong record out of an asset's estimate, and keeps it on file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import ConflictError, NotFoundError, UnknownAssetError
+from cracktrack.monitor.naming import RESERVED_SOURCES, Kind, described
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.store import Database, appending, assets
 from cracktrack.tracking.parsing import implied_source
@@ -16,7 +17,7 @@ from cracktrack.tracking.validation import Cycles, Document, Fault, Name, printa
 class RetractionRequest(Document):
     """Names a stored record as it was sent: by its `id` if it had one, and else by its `cycles`."""
 
-    kind: Literal["reading", "load"] = "reading"
+    kind: Kind = "reading"
     source: Name | None = Field(None, description="Of a reading; needed if the asset has several.")
     cycles: Cycles | None = None
     id: Annotated[Name, BeforeValidator(integer_as_text)] | None = None
@@ -29,8 +30,8 @@ class RetractionRequest(Document):
     def _names_one_record(self) -> Self:
         if (self.cycles is None) == (self.id is None):
             raise ValueError("give the record's id if it has one, or else its cycles, and not both")
-        if self.kind == "load" and self.source is not None:
-            raise ValueError("a change of load has no source")
+        if self.kind != "reading" and self.source is not None:
+            raise ValueError(f"a {described(RESERVED_SOURCES[self.kind])} has no source")
         return self
 
 
@@ -39,7 +40,8 @@ def retract(database: Database, cache: Cache, asset_id: str, request: Retraction
         if (found := assets.find(connection, asset_id)) is None:
             raise UnknownAssetError(asset_id)
         model = cache.model(connection, found)
-    source = "" if request.kind == "load" else request.source or implied_source(model)
+    if (source := RESERVED_SOURCES.get(request.kind)) is None:
+        source = request.source or implied_source(model)
     identity = Record(cycles=request.cycles or 0, id=request.id).identity
     with database.write() as connection:
         if (standing := assets.lock(connection, found.serial)) is None:
@@ -55,7 +57,7 @@ def retract(database: Database, cache: Cache, asset_id: str, request: Retraction
 
 
 def _described(request: RetractionRequest, source: str) -> str:
-    what = f"reading from {source!r}" if source else "change of load"
+    what = described(source)
     if request.id:
         return f"{what} with the id {request.id!r}"
     return f"{what} at {request.cycles:.15g} cycles, unless it has an id, which then names it"
