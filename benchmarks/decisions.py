@@ -14,7 +14,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from cracktrack import tracking
-from cracktrack.tracking.decisions import decide
 
 ASSET = json.loads((Path(__file__).parents[1] / "examples" / "virkler-asset.json").read_text())
 RISKS = (0.01, 0.05, 0.2)
@@ -42,7 +41,7 @@ def failed_first(seed: int) -> list[bool] | None:
     if (crack := tracking.simulate(model, seed)).life_cycles <= READINGS_AT_CYCLES[-1]:
         return None
     state = tracking.settle(model, states(model, crack, list(READINGS_AT_CYCLES))[-1])
-    due = (decide(model, state, "a", risk=risk).next_inspection for risk in RISKS)
+    due = (tracking.decide(model, state, "a", risk=risk).next_inspection for risk in RISKS)
     return [crack.life_cycles <= each.at_cycles for each in due]
 
 

@@ -14,7 +14,7 @@ COUNT = 2000
 
 def survival(probability, hazard):
     lives = SHORTEST + (LONGEST - SHORTEST) * (np.arange(COUNT) + 0.5) / COUNT
-    failed = probability * np.arange(1, COUNT + 1) / COUNT
+    failed = np.arange(1, COUNT + 1) / COUNT
     new = lives[1::4] if probability < 1 else lives[:0]
     return Survival(probability, lives, failed, COUNT, new, np.full(len(new), hazard))
 

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from cracktrack import tracking
-from cracktrack.tracking.decisions import decide
+from cracktrack.tracking import decide
 from tests import assets
 from tests.tracking.decision_cases import LIFE, MEDIAN_LIFE, plate, true_rows
 

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from cracktrack import tracking
-from cracktrack.tracking.decisions import decide
+from cracktrack.tracking import decide
 from tests import assets
 from tests.monitor.cases import folded
 from tests.tracking.decision_cases import LIFE, MEDIAN_LIFE, plate

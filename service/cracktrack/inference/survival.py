@@ -25,7 +25,7 @@ class Survival:
 
     crack_probability: float
     rul_cycles: Floats  # given a crack, ascending
-    failed: Floats  # the probability that there is a crack, and that it has failed by each
+    failed: Floats  # given a crack, the probability that it has failed by each
     effective_particles: float
     new_lives_cycles: Floats  # of cracks that have yet to start, equally likely
     new_hazards: Floats  # of their starting, for each future cycle
@@ -40,7 +40,7 @@ class Survival:
         return cls(
             probability,
             ahead.rul_cycles[order],
-            probability * np.cumsum(weights.normalized[order]),
+            np.cumsum(weights.normalized[order]),
             min(weights.effective_share * cloud.count, distinct),
             ahead.rul_cycles[unborn],
             ahead.speed[unborn] / (onset.mean_cycles if onset else math.inf),
@@ -61,15 +61,20 @@ class Survival:
             bound += _bound(self._by_a_new_crack(within_cycles), ceiling, count)
         return min(max(bound, self.failure_probability(within_cycles)), 1.0)
 
+    def rul_quantile(self, probability: float) -> float:
+        """Given a crack."""
+        rank = min(int(np.searchsorted(self.failed, probability)), len(self.failed) - 1)
+        return float(self.rul_cycles[rank])
+
     def cycles_at(self, risk: float) -> float:
         """How long the probability of failure stays below `risk`; infinite if it always does."""
         lives = self.rul_cycles
-        if len(self.new_lives_cycles) == 0:
-            return float(lives[min(int(np.searchsorted(self.failed, risk)), len(lives) - 1)])
+        if self.crack_probability == 1:
+            return self.rul_quantile(risk)
         # The first step to reach the risk, unless the curve gets there on the way to it.
         rank = bisect_left(range(len(lives)), risk, key=self._at_step)
         last = min(float(lives[rank]), _LONGEST_CYCLES) if rank < len(lives) else _LONGEST_CYCLES
-        room = risk - (float(self.failed[rank - 1]) if rank else 0.0)
+        room = risk - self._by_the_first(rank)
         if self._by_a_new_crack(last) <= room:
             return last if last < _LONGEST_CYCLES else math.inf
         return self._new_cracks_reach(room, float(lives[rank - 1]) if rank else 0.0, last)
@@ -83,11 +88,13 @@ class Survival:
 
     def _at_step(self, rank: int) -> float:
         cycles = min(float(self.rul_cycles[rank]), _LONGEST_CYCLES)
-        return float(self.failed[rank]) + self._by_a_new_crack(cycles)
+        return self._by_the_first(rank + 1) + self._by_a_new_crack(cycles)
 
     def _by_a_present_crack(self, within_cycles: float) -> float:
-        count = np.searchsorted(self.rul_cycles, within_cycles, side="right")
-        return float(self.failed[count - 1]) if count else 0.0
+        return self._by_the_first(int(np.searchsorted(self.rul_cycles, within_cycles, "right")))
+
+    def _by_the_first(self, particles: int) -> float:
+        return self.crack_probability * float(self.failed[particles - 1]) if particles else 0.0
 
     def _by_a_new_crack(self, within_cycles: float) -> float:
         if len(self.new_lives_cycles) == 0:

@@ -28,6 +28,7 @@ from cracktrack.tracking.state import TrackState
 from cracktrack.tracking.status import status_of
 
 _LEAST_LOCATION_PROBABILITY = 1e-3
+_PERCENTILES = (0.05, 0.5, 0.95)
 
 
 def estimate(model: AssetModel, state: TrackState, asset: str, pending: int = 0) -> Estimate:
@@ -38,7 +39,7 @@ def estimate_from(forecast: Forecast, state: TrackState, asset: str, pending: in
     model, belief, ahead = forecast.model, forecast.belief, forecast.ahead
     status, reasons = status_of(model, state, forecast)
     weights, horizon = belief.weights, model.definition.failure.horizon_cycles
-    rul = summary(weights, np.minimum(ahead.rul_cycles, horizon))
+    rul = _rul(forecast, horizon)
     return Estimate(
         asset=asset,
         cycles=state.clock.cycles or 0,
@@ -68,8 +69,15 @@ def summary(weights: Weights, values: Floats) -> Summary:
     if values.min() == values.max():
         known = float(values[0])
         return Summary(mean=known, sd=0.0, p05=known, p50=known, p95=known)
-    p05, p50, p95 = weights.quantiles(values, (0.05, 0.5, 0.95)).tolist()
+    p05, p50, p95 = weights.quantiles(values, _PERCENTILES).tolist()
     return Summary(mean=weights.mean(values), sd=weights.sd(values), p05=p05, p50=p50, p95=p95)
+
+
+def _rul(forecast: Forecast, horizon: float) -> Summary:
+    """As `summary`, without sorting the lives a second time."""
+    weights, lives = forecast.belief.weights, np.minimum(forecast.ahead.rul_cycles, horizon)
+    p05, p50, p95 = (min(forecast.survival.rul_quantile(each), horizon) for each in _PERCENTILES)
+    return Summary(mean=weights.mean(lives), sd=weights.sd(lives), p05=p05, p50=p50, p95=p95)
 
 
 def _diagnosis(model: AssetModel, belief: Belief, cracks: Cracks) -> Diagnosis:
