@@ -12,7 +12,7 @@ REPAIR = {"cycles": END, "repair": {"note": "New skin"}}
 NEW_LIFE = [row | {"cycles": row["cycles"] + END} for row in true_rows(0.1, 0.2, source="visual")]
 
 
-def test_a_late_repair_begins_a_new_life_and_can_be_retracted(database_url, path):
+def test_a_late_repair_begins_a_new_life_and_can_be_retracted(postgres_url, path):
     def changes():
         found = all_pages(client, f"{path}/status-changes", limit=1)
         return [(each["status"], each["kind"], each["source"]) for each in found]
@@ -20,7 +20,7 @@ def test_a_late_repair_begins_a_new_life_and_can_be_retracted(database_url, path
     def retract(**body):
         return client.post(f"{path}/retractions?wait={PATIENCE_S}", json={"kind": "repair"} | body)
 
-    with server_thread(database_url) as client:
+    with server_thread(postgres_url) as client:
         client.put(path, json=WATCHED)
         unrepaired = post(client, path, OLD_LIFE + NEW_LIFE).json()["estimate"]
         old_history = all_pages(client, f"{path}/history")[:3]
@@ -49,13 +49,3 @@ def test_a_late_repair_begins_a_new_life_and_can_be_retracted(database_url, path
         assert [each["record"] for each in all_pages(client, f"{path}/retractions")] == [REPAIR]
         assert statuses(post(client, path, REPAIR).json()) == ["duplicate"]
         assert ("ok", "repair", None) not in changes()
-
-
-def test_an_unlikely_crack_is_not_ranked_as_urgent(client, fleet):
-    unlikely = WATCHED["initial"] | {"size_mm": 20, "crack_probability": 0.001}
-    for name, initial in (("a", unlikely), ("b", WATCHED["initial"])):
-        member = WATCHED | {"fleet": fleet, "initial": initial}
-        client.put(f"/v1/assets/{fleet}-{name}", json=member).raise_for_status()
-    cracked, healthy = all_pages(client, "/v1/assets", fleet=fleet, sort="rul_p05", limit=1)
-    assert (cracked["id"][-1], healthy["estimate"]["status"]) == ("b", "ok")
-    assert healthy["estimate"]["rul_cycles"]["p05"] < cracked["estimate"]["rul_cycles"]["p05"]

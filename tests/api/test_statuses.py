@@ -91,20 +91,18 @@ def test_a_stream_tells_only_of_new_changes_and_outlasts_an_outage(
         assert [each["status"] for each in receive(socket)["status_changes"]] == ["critical"]
 
 
-def test_silence_is_marked_outlasts_a_restart_and_clears_with_new_data(
-    database_url, path, monkeypatch
-):
+def test_silence_is_marked_outlasts_a_restart_and_clears_with_new_data(tmp_path, path, monkeypatch):
     def listed(silent):
         return [each["id"] for each in all_pages(client, "/v1/assets", silent=silent)]
 
     def an_hour_passes():
         now = silence.time.time
         clock = type("Clock", (), {"time": staticmethod(lambda: now() + 3600)})
-        for module in (silence, assets, appending):
+        for module in (assets, appending, silence):  # the watcher last
             monkeypatch.setattr(module, "time", clock)
 
     monkeypatch.setattr(silence, "WATCH_S", 0.01)
-    name = path.rpartition("/")[2]
+    name, database_url = path.rpartition("/")[2], sqlite_url(tmp_path)
     with server_thread(database_url) as client:
         client.put("/v1/assets/unwatched", json=WATCHED)
         client.put(path, json=WATCHED | {"alerts": {"silent_after_s": 1800}})
@@ -144,3 +142,13 @@ def test_a_decision_over_http(client, path):
     assert ends == ["2030-01-02T00:00:00Z", "2030-01-06T00:00:00Z"]
     assert fields(client.get(f"{path}/decision?risk=1e-6")) == ["risk"]
     assert fields(client.get(f"{path}/decision?within=5")) == ["within"]
+
+
+def test_an_unlikely_crack_is_not_ranked_as_urgent(client, fleet):
+    unlikely = WATCHED["initial"] | {"size_mm": 20, "crack_probability": 0.001}
+    for name, initial in (("a", unlikely), ("b", WATCHED["initial"])):
+        member = WATCHED | {"fleet": fleet, "initial": initial}
+        client.put(f"/v1/assets/{fleet}-{name}", json=member).raise_for_status()
+    cracked, healthy = all_pages(client, "/v1/assets", fleet=fleet, sort="rul_p05", limit=1)
+    assert (cracked["id"][-1], healthy["estimate"]["status"]) == ("b", "ok")
+    assert healthy["estimate"]["rul_cycles"]["p05"] < cracked["estimate"]["rul_cycles"]["p05"]
