@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from cracktrack.physics.loads import CyclicLoad, ExposureScale
+from cracktrack.physics.exposure import ExposureScale
+from cracktrack.physics.loads import CyclicLoad
 
 
 @pytest.mark.parametrize(("ratio", "expected"), [(0.0, 100), (0.25, 75), (-1.0, 100)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,8 @@ import numpy as np
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.absurdity import is_absurd_load
-from cracktrack.tracking.clock import Clock, advanced
-from cracktrack.tracking.load_records import LoadChange
+from cracktrack.tracking.clock import Clock, advanced, first_clock, run_to
+from cracktrack.tracking.load_records import LoadRecord, LoadSeries
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import check_fit
@@ -29,7 +30,7 @@ class SizeSeries:
     exposure: Floats  # (readings, exponents), since the count at which the initial size holds
     reading_mm: Floats  # in the source's own measure, bias and all
     noise_mm: Floats  # in that measure too; NaN where a reading gave none
-    load_clocks: Sequence[Clock]  # at the start, and wherever the load became another
+    load_clocks: Sequence[Clock]  # at the start, at each other load, and at the ends of each series
     now: Clock  # at the last record of any kind, from which RUL counts
     left_out: int  # records that the filter would not use either: misfits, and absurd loads
     later_readings: int  # from other sources, after the last of this one's
@@ -39,7 +40,8 @@ class SizeSeries:
 
     @property
     def load_change_cycles(self) -> Floats:
-        return np.array([clock.cycles for clock in self.load_clocks[1:]], dtype=float)
+        pairs = pairwise(self.load_clocks)
+        return np.array([new.cycles for old, new in pairs if new.stated_load != old.stated_load])
 
     def take(self, chosen: Indices) -> Self:
         """Some of the readings, of the same crack under the same loads."""
@@ -56,6 +58,9 @@ def size_series(
     model: AssetModel, observations: Sequence[Observation], source: str | None = None
 ) -> SizeSeries:
     """From records in any order. `source` may be None where the asset has one size source."""
+    if model.crack.is_forman:
+        reason = "fits and fusion take 'paris' or 'walker'; only the filter follows 'forman'"
+        raise InvalidInputError.at("growth.law", reason)
     chosen = _size_source(model, source)
     usable = [record for record in observations if _is_usable(model, record)]
     records = _without_repeats(usable)
@@ -71,19 +76,20 @@ def size_series(
         reason = f"at most {MOST_READINGS:,} readings can be taken at once, got {len(readings):,}"
         raise InvalidInputError.at("observations", reason)
     clocks = _load_clocks(model, records)
+    now = run_to(model.crack.exposure, clocks[-1], records[-1].cycles)
     cycles = np.array([each.cycles for each in readings], dtype=float)
     return SizeSeries(
         source=chosen.name,
         multiple=chosen.multiple,
         cycles=cycles,
-        exposure=_exposure_at(model, clocks, cycles),
+        exposure=exposure_at([*clocks, now], cycles),
         reading_mm=np.array([each.size_mm for each in readings], dtype=float),
         noise_mm=np.array([each.noise_mm for each in readings], dtype=float),
         load_clocks=clocks,
-        now=advanced(model, clocks[-1], records[-1]),
+        now=now,
         left_out=len(observations) - len(usable),
         later_readings=sum(
-            each.cycles > cycles[-1] for each in records if not isinstance(each, LoadChange)
+            each.cycles > cycles[-1] for each in records if not isinstance(each, LoadRecord)
         ),
     )
 
@@ -121,28 +127,34 @@ def _is_usable(model: AssetModel, record: Observation) -> bool:
         check_fit(model, record)
     except InvalidInputError:
         return False
-    if isinstance(record, LoadChange):
-        return not is_absurd_load(model, model.loaded.cyclic_load(record.load))
+    if isinstance(record, LoadRecord):
+        return not is_absurd_load(model, advanced(model, first_clock(model), record).load)
     return True
 
 
 def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Clock]:
-    start = model.definition.initial.cycles
-    load = model.loaded.cyclic_load(model.definition.load)
-    clocks = [
-        Clock(records[0].cycles if start is None else start, model.crack.exposure.zero(), load)
-    ]
+    scale, first = model.crack.exposure, records[0]
+    start = first.series.from_cycles if isinstance(first, LoadSeries) else first.cycles
+    clocks = [first_clock(model)]
+    if clocks[0].cycles is None:
+        clocks = [run_to(scale, clocks[0], start)]
     for record in records:
-        if isinstance(record, LoadChange):
+        if isinstance(record, LoadSeries):
+            gap = run_to(scale, clocks[-1], record.series.from_cycles)
+            clocks += [gap] if gap is not clocks[-1] else []
+        if isinstance(record, LoadRecord):
             clock = advanced(model, clocks[-1], record)
-            if clock.load != clocks[-1].load:
+            if isinstance(record, LoadSeries) or clock.stated_load != clocks[-1].stated_load:
                 clocks.append(clock)
     return clocks
 
 
-def _exposure_at(model: AssetModel, clocks: Sequence[Clock], cycles: Floats) -> Floats:
+def exposure_at(clocks: Sequence[Clock], cycles: Floats) -> Floats:
+    """Between clocks, exposure comes evenly; so a reading within a series gets its share of it."""
     since = np.array([clock.cycles for clock in clocks], dtype=float)
-    before = np.array([clock.exposure for clock in clocks])
-    per_cycle = np.array([model.crack.exposure.of(1.0, clock.load) for clock in clocks])
-    latest = np.searchsorted(since, cycles, side="right") - 1
-    return np.asarray(before[latest] + (cycles - since[latest])[:, np.newaxis] * per_cycle[latest])
+    exposures = np.array([clock.exposure for clock in clocks])
+    before = np.searchsorted(since, cycles, side="right") - 1
+    after = np.minimum(before + 1, len(since) - 1)
+    span = np.where(after > before, since[after] - since[before], 1.0)[:, np.newaxis]
+    per_cycle = (exposures[after] - exposures[before]) / span
+    return np.asarray(exposures[before] + (cycles - since[before])[:, np.newaxis] * per_cycle)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cracktrack.inference.cloud import CRITICAL_K
 from cracktrack.inference.marginals import Marginal
 from cracktrack.inference.prior import M, X, Y
 from cracktrack.physics.arrays import Floats
@@ -85,10 +86,9 @@ def _failure_reading_mm(template: AssetModel, history: CrackHistory, load: Load)
     """What the history's source would read at failure. Uncertain values count at their medians."""
     outlook, source = template.outlook, size_source_of(template, history)
     size_mm = min(template.loaded.structure.valid_mm[1], _median(outlook.failure_size_mm))
-    if outlook.toughness_mpa_sqrt_m is not None:
-        k_at_unit_load = (
-            _median(outlook.toughness_mpa_sqrt_m) / template.loaded.cyclic_load(load).peak
-        )
+    critical_k = template.crack.prior.marginals.get(CRITICAL_K)
+    if (toughness := min(_median(outlook.toughness_mpa_sqrt_m), _median(critical_k))) < math.inf:
+        k_at_unit_load = toughness / template.loaded.cyclic_load(load).highest
         size_mm = _critical_size_mm(template, history, k_at_unit_load, size_mm)
     bias_mm = _median(marginal("bias_mm", source.bias_mm, -1e4, 1e4))
     return (2 if source.measures == "2a" else 1) * size_mm + bias_mm

@@ -37,6 +37,11 @@ PLATE: dict[str, Any] = {
 FRAME = {"source": "fbg", "cycles": 1000, "microstrain": {"S01": 531.2, "S02": None}}
 SIZE = {"source": "visual", "cycles": 1500, "size_mm": 10.4}
 LOAD_CHANGE = {"cycles": 2000, "load": {"max_force_n": 38000, "ratio": 0.1}}
+BLOCKS = [
+    {"cycles": 99, "max_force_n": 30000, "ratio": 0.1},
+    {"cycles": 1, "max_force_n": 42000, "ratio": 0},
+]
+LOAD_SERIES = {"cycles": 2002, "series": {"from_cycles": 2000, "force_n": [0, 39e3, 9e3, 31e3, 0]}}
 
 HISTORIES: list[dict[str, Any]] = [
     {"name": "A1", "cycles": [0, 600, 1200, 1800], "size_mm": [10.0, 12.2, 16.3, 22.9]},
@@ -78,6 +83,17 @@ OBSERVATIONS = {
     "size": {"summary": "A crack size", "value": SIZE},
     "strain": {"summary": "A strain frame of the panel, with most gauges lost", "value": FRAME},
     "batch": {"summary": "A batch with a change of load", "value": [FRAME, SIZE, LOAD_CHANGE]},
+    "series": {"summary": "The force, as measured over two counts", "value": LOAD_SERIES},
+    "blocks": {"summary": "A mix of loads", "value": {"cycles": 2500, "load": {"blocks": BLOCKS}}},
+}
+SCENARIOS = {
+    "level": {"summary": "A lower peak", "value": {"future_load": {"max_force_n": 30000}}},
+    "mix": {
+        "summary": "A mission mix whose level is uncertain by 5%",
+        "value": {
+            "future_load": {"blocks": BLOCKS, "scale": {"dist": "normal", "mean": 1, "sd": 0.05}}
+        },
+    },
 }
 ANALYSES = {
     "least_squares": {

@@ -11,10 +11,20 @@ from cracktrack.api.problems import Problem
 from cracktrack.monitor.posting import MonitoredAsset
 from cracktrack.monitor.retracting import RetractionRequest
 from cracktrack.tracking import FleetSummary, LoadChange, SizeReading, StrainFrame
+from cracktrack.tracking.load_records import LoadSeries
+from cracktrack.tracking.what_if import Scenario
 
 _REFERENCE = "#/components/schemas/{model}"
-_RECORDS = (StrainFrame, SizeReading, LoadChange)
-_UNSEEN = (*_RECORDS, MonitoredAsset, RetractionRequest, FleetSummary, Problem, *SCHEMAS.values())
+_RECORDS = (StrainFrame, SizeReading, LoadChange, LoadSeries)
+_UNSEEN = (
+    *_RECORDS,
+    MonitoredAsset,
+    RetractionRequest,
+    Scenario,
+    FleetSummary,
+    Problem,
+    *SCHEMAS.values(),
+)
 _MEMBER = "FleetAsset"
 _IGNORED_FLAG = {"description": "Ignored, so that stored records can be posted as they are read."}
 
@@ -49,6 +59,7 @@ OBSERVATIONS_BODY = _body(
     {"anyOf": [_RECORD, {"type": "array", "items": _RECORD}]}, examples.OBSERVATIONS
 )
 RETRACTION_BODY = _body(_schema("RetractionRequest"), examples.RETRACTIONS)
+WHAT_IF_BODY = _body(_schema("Scenario"), examples.SCENARIOS)
 _BY_METHOD = {method: _schema(schema.__name__) for method, schema in SCHEMAS.items()}
 _METHOD = {"propertyName": "method", "mapping": {k: each["$ref"] for k, each in _BY_METHOD.items()}}
 ANALYSIS_BODY = _body(

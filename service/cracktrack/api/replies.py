@@ -10,6 +10,7 @@ from cracktrack.api.problems import Problem, in_words
 from cracktrack.monitor.estimates import current
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.tracking import Estimate, LoadChange, SizeReading, StrainFrame
+from cracktrack.tracking.load_records import LoadSeries
 
 
 class Stored(BaseModel):
@@ -57,13 +58,16 @@ class StoredSizeReading(Flagged, SizeReading): ...
 class StoredLoadChange(Flagged, LoadChange): ...
 
 
+class StoredLoadSeries(Flagged, LoadSeries): ...
+
+
 class ObservationPage(Page):
-    items: list[StoredStrainFrame | StoredSizeReading | StoredLoadChange]
+    items: list[StoredStrainFrame | StoredSizeReading | StoredLoadChange | StoredLoadSeries]
 
 
 class AppliedRecord(BaseModel):
     cycles: float
-    source: str | None = Field(description="Null for a change of load.")
+    source: str | None = Field(description="Null for a record of the load.")
     id: str | None
     flag: str | None = Field(description="Why it was set aside at the time, if it was.")
 

@@ -8,10 +8,14 @@ import numpy as np
 from cracktrack.inference.prior import LN_C, LN_K_ERROR, ONSET, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
 from cracktrack.physics.arrays import Floats
+from cracktrack.physics.exposure import ExposureScale
+from cracktrack.physics.forman import Approach, Passage
 from cracktrack.physics.life import GrowthPaths, paris_paths
-from cracktrack.physics.loads import ExposureScale
+from cracktrack.physics.loads import tensile_range
 from cracktrack.physics.structure import Cracks, Structure
 from cracktrack.physics.units import GrowthUnits, internal_ln_c
+
+CRITICAL_K = "critical_k_mpa_sqrt_m"  # a prior has it under Forman's law, and only then
 
 _LN_C_STEP_LIMIT = 200.0  # beyond any prior's range, and short of overflow
 
@@ -29,6 +33,10 @@ class CrackModel:
     @property
     def ln_edges(self) -> Floats:
         return self.scatter.ln_edges
+
+    @property
+    def is_forman(self) -> bool:
+        return CRITICAL_K in self.prior.marginals
 
 
 @dataclass(frozen=True)
@@ -65,12 +73,16 @@ class Cloud:
         return cycles - self.values(ONSET) if ONSET in self.model.prior.rows else cycles
 
     def elapsed_cycles(self, exposure: Floats) -> Floats:
-        """Along each path, at the reference load, shape (n,)."""
+        """Of growth, at the reference load, shape (n,). They do not depend on C."""
         return np.maximum(self.age_cycles(exposure), 0.0)
+
+    def path_cycles(self, exposure: Floats) -> Floats:
+        """How far along its path each crack is: by its elapsed cycles, or more under Forman."""
+        return self._path_cycles(exposure, self.age_cycles(exposure))
 
     def cracks_at(self, exposure: Floats) -> Cracks:
         age = self.age_cycles(exposure)
-        cracks = self.paths.cracks_after(np.maximum(age, 0.0))
+        cracks = self.paths.cracks_after(self._path_cycles(exposure, age))
         return replace(cracks, absent=age < 0) if ONSET in self.model.prior.rows else cracks
 
     @cached_property
@@ -91,19 +103,52 @@ class Cloud:
 
     @property
     def paths(self) -> GrowthPaths:
-        """Under the reference load."""
+        """Under the reference load, by the part of the law that is a power of K."""
         # In Python 3.11 a cached_property has one lock for all instances, and so for all assets.
         cache: dict[str, GrowthPaths] = vars(self)
         if "_paths" not in cache:
             cache["_paths"] = self._integrate()
         return cache["_paths"]
 
+    @property
+    def approach(self) -> Approach:
+        """To Forman's critical K."""
+        cache: dict[str, Approach] = vars(self)
+        if "_approach" not in cache:
+            critical_k = self.values(CRITICAL_K) / np.exp(self.ln_k_factor)
+            cache["_approach"] = Approach.of(self.paths, critical_k)
+        return cache["_approach"]
+
+    def _path_cycles(self, exposure: Floats, age: Floats) -> Floats:
+        scale = self.model.exposure
+        if scale.chronicle is None:
+            return np.maximum(age, 0.0)
+        since = np.maximum(exposure - self.origin, 0.0)
+        whole = scale.reference_cycles(since, self.m)
+        reached: Floats = np.zeros(self.count)
+        age_then = age - whole
+        for stage in scale.chronicle.stages(since, scale.position(self.m)):
+            age_then = age_then + stage.share * whole
+            cycles = np.clip(age_then, 0.0, stage.share * whole)  # none before the onset
+            reached = Passage(self.approach, stage.peaks).after(reached, cycles)
+        return reached
+
+    def _ln_c(self) -> Floats:
+        """Of the power law in the reference range, in mm and MPa√m."""
+        model, ln_c = self.model, self.values(LN_C)
+        if not model.is_forman:
+            ln_c = internal_ln_c(ln_c, self.m, model.units)
+            return ln_c + model.exposure.ln_reference_rate(self.m)
+        divisor = tensile_range(self.values(CRITICAL_K), model.exposure.reference_ratio)
+        ln_c = internal_ln_c(ln_c, self.m - 1, model.units)  # the divisor takes one power of K
+        return np.asarray(ln_c + model.exposure.ln_reference_rate(self.m) - np.log(divisor))
+
     def _integrate(self) -> GrowthPaths:
         model = self.model
         ln_edges = model.ln_edges if self.cells is None else model.ln_edges[: self.cells + 1]
         start = Cracks(self.values(X), self.values(Y), self.values(SIZE))
         ln_range = np.log(model.exposure.reference_range) + self.ln_k_factor
-        ln_coefficient = internal_ln_c(self.values(LN_C), self.m, model.units) + self.m * ln_range
+        ln_coefficient = self._ln_c() + self.m * ln_range
         cells = len(ln_edges) - 1
         if model.scatter.cells:
             innovations = model.prior.innovations(self.particles)[:cells]

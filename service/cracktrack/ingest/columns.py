@@ -7,11 +7,11 @@ from difflib import get_close_matches
 
 from cracktrack.ingest.layout import column_key
 from cracktrack.ingest.table import Table
-from cracktrack.tracking.load_definitions import Load
+from cracktrack.tracking.load_definitions import Block
 
 SIZE_COLUMNS = ("size_mm", "half_length_mm")  # the first that a table has is the one read
 SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain")
-LOAD_COLUMNS = {f"load_{field}": field for field in Load.model_fields}
+LOAD_COLUMNS = {f"load_{field}": field for field in Block.model_fields if field != "cycles"}
 _OPTIONAL_COLUMNS = ("source", "id", "time")
 _LOOK_ALIKES = str.maketrans("oil", "011")
 

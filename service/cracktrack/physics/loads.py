@@ -1,12 +1,14 @@
-"""Constant-amplitude loads, and the exposure that a sequence of them adds up to."""
+"""Cyclic loads: one level, or a repeating mix of levels."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from cracktrack.physics.arrays import Floats
 
-_LN_WORTH_LIMIT = 300.0  # one such cycle ends any life, and a sum of them cannot overflow
+TYPICAL_M = 3.0  # weighs the levels of a mix where one must stand for all
 
 
 def hoop_stress_mpa(pressure_mpa: Floats, radius_mm: float, thickness_mm: float) -> Floats:
@@ -24,6 +26,21 @@ def ln_opening(ratio: Floats | float, reference_ratio: float) -> Floats:
     return np.asarray(np.log(tensile_range(1.0, ratio) / tensile_range(1.0, reference_ratio)))
 
 
+class Levels(NamedTuple):
+    """Cycles of several kinds, each of which opens the crack. Arrays have shape (kinds,)."""
+
+    peaks: Floats
+    ratios: Floats
+    counts: Floats
+
+    @property
+    def ranges(self) -> Floats:
+        return tensile_range(self.peaks, self.ratios)
+
+    def plus(self, other: "Levels") -> "Levels":
+        return Levels(*map(np.concatenate, zip(self, other, strict=True)))
+
+
 @dataclass(frozen=True)
 class CyclicLoad:
     """A peak, as a multiple of the structure's unit load, and the ratio of minimum to peak."""
@@ -35,40 +52,43 @@ class CyclicLoad:
     def range(self) -> float:
         return float(tensile_range(self.peak, self.ratio))
 
+    @property
+    def highest(self) -> float:
+        return self.peak
+
+    @property
+    def levels(self) -> Levels:
+        return Levels(np.array([self.peak]), np.array([self.ratio]), np.ones(1))
+
 
 @dataclass(frozen=True)
-class ExposureScale:
-    """Counts cycles at any load as cycles at a reference load.
+class LoadMix:
+    """Levels that alternate too fast for their order to matter."""
 
-    Under the Paris law a cycle of range s is worth (s / reference)^m reference cycles, whatever
-    the order. Each particle has its own m, so an *exposure* is that sum on a grid of exponents:
-    one short vector, however many times the load has changed.
-    """
+    peak: float  # at which a strain frame is taken
+    highest: float  # which the toughness must bear
+    kinds: tuple[tuple[float, ...], ...]  # of each level: peak, ratio, and cycles in one count
 
-    reference_range: float
-    exponents: Floats  # evenly spaced
-    reference_ratio: float = 0.0
-    ratio_exponent: float = 0.0  # on 1 − R at one range; only a fleet can tell it
+    @classmethod
+    def of(cls, levels: Levels, peak: float, highest: float) -> "LoadMix":
+        return cls(peak, highest, tuple(map(tuple, np.transpose(levels).tolist())))
 
-    def zero(self) -> Floats:
-        return np.zeros_like(self.exponents)
+    @cached_property
+    def levels(self) -> Levels:
+        return Levels(*np.transpose(self.kinds))
 
-    def of(self, cycles: float, load: CyclicLoad) -> Floats:
-        ln_worth = self.ln_worth(self.exponents, load.range, load.ratio)
-        return np.asarray(cycles * np.exp(np.minimum(ln_worth, _LN_WORTH_LIMIT)))
+    @property
+    def range(self) -> float:
+        """Of the cycles that do the damage."""
+        return float(np.exp(self._by_damage(np.log(self.levels.ranges))))
 
-    def ln_worth(self, m: Floats, load_range: Floats | float, ratio: Floats | float) -> Floats:
-        """Of one cycle, in reference cycles."""
-        by_ratio = self.ratio_exponent * ln_opening(ratio, self.reference_ratio)
-        return np.asarray(m * np.log(load_range / self.reference_range) + by_ratio)
+    @property
+    def ratio(self) -> float:
+        return self._by_damage(self.levels.ratios)
 
-    def reference_cycles(self, exposure: Floats, m: Floats) -> Floats:
-        """What an exposure is worth at each m, shape (n,); or (k, n) for k exposures."""
-        if np.all(exposure == exposure[..., :1]):  # all at the reference load
-            return np.repeat(exposure[..., :1], len(m), axis=-1)
-        # The logarithm is linear in m for one load level, and nearly so for a mix.
-        ln_exposure = np.log(np.maximum(exposure, np.finfo(float).tiny))
-        position = (m - self.exponents[0]) / (self.exponents[1] - self.exponents[0])
-        below = np.clip(position, 0, len(self.exponents) - 2).astype(np.intp)
-        rise = np.diff(ln_exposure)[..., below]
-        return np.asarray(np.exp(ln_exposure[..., below] + (position - below) * rise))
+    def _by_damage(self, values: Floats) -> float:
+        damage = self.levels.counts * self.levels.ranges**TYPICAL_M
+        return float(np.average(values, weights=damage))
+
+
+Loading = CyclicLoad | LoadMix

@@ -1,6 +1,6 @@
 """Recognizes a cycle count or a load that is a glitch, whatever the reading says."""
 
-from cracktrack.physics.loads import CyclicLoad
+from cracktrack.physics.loads import Loading
 from cracktrack.tracking.clock import Clock
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.state import TrackState
@@ -19,6 +19,6 @@ def is_absurd(model: AssetModel, state: TrackState, clock: Clock) -> bool:
     return bool((jump > _MOST_LIVES * lives).all() and lives.max() > 0)
 
 
-def is_absurd_load(model: AssetModel, load: CyclicLoad) -> bool:
-    factor = load.peak / model.loaded.cyclic_load(model.definition.load).peak
+def is_absurd_load(model: AssetModel, load: Loading) -> bool:
+    factor = load.highest / model.loaded.cyclic_load(model.definition.load).peak
     return not 1 / _MOST_LOAD_FACTOR <= factor <= _MOST_LOAD_FACTOR

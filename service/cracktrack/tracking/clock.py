@@ -1,14 +1,32 @@
-"""Counts an asset's cycles, and the exposure that its loads add up to."""
+"""Counts an asset's cycles, and the exposure that its loads add up to.
 
-from dataclasses import astuple, dataclass
+Each count is charged with the load in force as it passes. A series that comes to cover it takes
+that charge back and puts its own cycles in its place.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cracktrack.physics.arrays import Floats
-from cracktrack.physics.loads import CyclicLoad
-from cracktrack.tracking.load_records import LoadChange
+from cracktrack.physics.exposure import ExposureScale
+from cracktrack.physics.loads import Levels, Loading
+from cracktrack.tracking.load_records import LoadChange, LoadSeries
+from cracktrack.tracking.metering import Meter, dump_loading, dump_meter, load_loading, load_meter
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.records import Record
+
+_MOST_SPELLS = 8  # that a series can take back
+
+
+class Spell(NamedTuple):
+    """Counts that were charged with one load, and that no series has covered."""
+
+    from_cycles: float
+    to_cycles: float
+    worth: tuple[float, ...]  # of one count
 
 
 @dataclass(frozen=True)
@@ -17,7 +35,16 @@ class Clock:
 
     cycles: float | None  # None until the first observation says where the count begins
     exposure: Floats
-    load: CyclicLoad  # in force from here on
+    load: Loading  # in force from here on
+    spells: tuple[Spell, ...] = ()
+    meter: Meter | None = None  # None until the first series
+    # Exposure never falls, as readings are ordered by it. What was charged too much waits here,
+    # and is set against what comes next.
+    surplus: Floats | float = 0.0
+
+    @property
+    def stated_load(self) -> Loading:
+        return self.meter.stated if self.meter else self.load
 
 
 def first_clock(model: AssetModel) -> Clock:
@@ -25,18 +52,81 @@ def first_clock(model: AssetModel) -> Clock:
     return Clock(model.definition.initial.cycles, model.crack.exposure.zero(), load)
 
 
+def renewed(model: AssetModel, clock: Clock) -> Clock:
+    """The same count and loads, for a crack that has borne none of them."""
+    return Clock(clock.cycles, model.crack.exposure.zero(), clock.load, meter=clock.meter)
+
+
 def advanced(model: AssetModel, clock: Clock, record: Record) -> Clock:
-    cycles = record.cycles
-    elapsed = 0.0 if clock.cycles is None else cycles - clock.cycles
-    if elapsed < 0:
-        raise ValueError(f"observations must come in order: got {cycles:g} after {clock.cycles:g}")
-    load = model.loaded.cyclic_load(record.load) if isinstance(record, LoadChange) else clock.load
-    return Clock(cycles, clock.exposure + model.crack.exposure.of(elapsed, clock.load), load)
+    if clock.cycles is not None and record.cycles < clock.cycles:
+        order = f"got {record.cycles:g} after {clock.cycles:g}"
+        raise ValueError(f"observations must come in order: {order}")
+    scale = model.crack.exposure
+    if isinstance(record, LoadSeries):
+        return _measured(model, run_to(scale, clock, record.series.from_cycles), record)
+    clock = run_to(scale, clock, record.cycles)
+    if not isinstance(record, LoadChange):
+        return clock
+    load = model.loaded.cyclic_load(record.load)
+    meter = clock.meter.under(load) if clock.meter else None
+    return replace(clock, load=meter.load(scale) if meter else load, meter=meter)
+
+
+def run_to(scale: ExposureScale, clock: Clock, cycles: float) -> Clock:
+    """Under the load in force. A clock that is there already, or beyond, stays as it is."""
+    if clock.cycles is None:
+        return replace(clock, cycles=cycles)
+    if cycles <= clock.cycles:
+        return clock
+    worth, spells = scale.of(1.0, clock.load), clock.spells
+    spell = Spell(clock.cycles, cycles, tuple(worth.tolist()))
+    if spells and spells[-1].worth == spell.worth:
+        spells, spell = spells[:-1], spells[-1]._replace(to_cycles=cycles)
+    charged = _charged(scale, clock, (cycles - clock.cycles) * worth, clock.load.levels)
+    return replace(charged, cycles=cycles, spells=(*spells, spell)[-_MOST_SPELLS:])
+
+
+def _measured(model: AssetModel, clock: Clock, record: LoadSeries) -> Clock:
+    scale, start = model.crack.exposure, record.series.from_cycles
+    meter = clock.meter or Meter(clock.load)
+    # Counts that an earlier series has covered must not thin out the mean a second time.
+    uncovered = clock.spells[0].from_cycles if clock.spells else clock.cycles
+    span = record.cycles - (max(start, uncovered or 0.0) if clock.meter else start)
+    meter, worth, cycles = meter.read(scale, record.unit_loads(model.loaded), span)
+    for spell in clock.spells:
+        covered = max(spell.to_cycles - max(spell.from_cycles, start), 0.0)
+        worth = worth - covered * np.array(spell.worth)
+    charged = _charged(scale, clock, worth, cycles)
+    return replace(charged, cycles=record.cycles, load=meter.load(scale), spells=(), meter=meter)
+
+
+def _charged(scale: ExposureScale, clock: Clock, worth: Floats, cycles: Levels) -> Clock:
+    due = worth - clock.surplus
+    exposure = scale.after(clock.exposure, np.maximum(due, 0.0), cycles)
+    surplus = np.maximum(-due, 0.0) if (due < 0).any() else 0.0
+    return replace(clock, exposure=exposure, surplus=surplus)
 
 
 def dump_clock(clock: Clock) -> tuple[object, ...]:
-    return clock.cycles, clock.exposure.tolist(), astuple(clock.load)
+    meter, surplus = clock.meter and dump_meter(clock.meter), np.asarray(clock.surplus).tolist()
+    load = dump_loading(clock.load)
+    return clock.cycles, clock.exposure.tolist(), load, clock.spells, meter, surplus
 
 
-def load_clock(cycles: float | None, exposure: list[float], load: list[float]) -> Clock:
-    return Clock(cycles, np.array(exposure), CyclicLoad(*load))
+def load_clock(
+    cycles: float | None,
+    exposure: list[float],
+    load: list[Any],
+    spells: Sequence[Any] = (),
+    meter: list[Any] | None = None,
+    surplus: list[float] | float = 0.0,
+) -> Clock:
+    """The defaults serve clocks that were stored before there were series."""
+    return Clock(
+        cycles,
+        np.array(exposure),
+        load_loading(load),
+        tuple(Spell(start, end, tuple(worth)) for start, end, worth in spells),
+        load_meter(meter) if meter else None,
+        np.array(surplus) if isinstance(surplus, list) else surplus,
+    )

@@ -61,6 +61,12 @@ def _learned(template: AssetModel, specimens: Sequence[Specimen]) -> Learned:
 def _prepared(template: AssetModel, histories: Iterable[CrackHistory]) -> dict[str, Prepared]:
     if template.fleet_prior:
         raise InvalidInputError.at("growth.learned", "a template cannot rest on a learned prior")
+    if (law := template.definition.growth.law) != "paris":
+        reason = (
+            f"a fleet cannot learn the law {law!r}; give 'paris', from which it learns the "
+            "departures with ΔK and with the load ratio"
+        )
+        raise InvalidInputError.at("growth.law", reason)
     prepared: dict[str, Prepared] = {}
     for history in sorted(histories, key=lambda history: history.name):
         try:

@@ -1,8 +1,13 @@
 """The records that tell of the load."""
 
 from collections.abc import Mapping
+from typing import Self
 
-from cracktrack.tracking.load_definitions import Load
+import numpy as np
+from pydantic import model_validator
+
+from cracktrack.physics.arrays import Floats
+from cracktrack.tracking.load_definitions import Load, Series
 from cracktrack.tracking.records import Record
 from cracktrack.tracking.structures import LoadedStructure
 
@@ -13,14 +18,36 @@ class LoadChange(Record):
     load: Load
 
 
-LoadRecord = LoadChange
+class LoadSeries(Record):
+    """The load as it was measured up to `cycles`. For its span it replaces the load in force."""
+
+    series: Series
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if (start := self.series.from_cycles) > self.cycles:
+            raise ValueError(
+                f"series.from_cycles ({start:.15g}) is after cycles ({self.cycles:.15g}), "
+                "the count at the last sample"
+            )
+        return self
+
+    def unit_loads(self, loaded: LoadedStructure) -> Floats:
+        samples = np.array(getattr(self.series, self.series.level_field))
+        return loaded.peak("series", self.series, samples)
+
+
+LoadRecord = LoadChange | LoadSeries
 
 
 def load_schema(document: Mapping[str, object]) -> type[LoadRecord] | None:
     """None unless the document is meant to tell of the load."""
-    return LoadChange if "load" in document else None
+    return LoadChange if "load" in document else LoadSeries if "series" in document else None
 
 
 def check_load(loaded: LoadedStructure, record: LoadRecord) -> None:
     """Raise `InvalidInputError` unless the structure can be loaded in these terms."""
-    loaded.cyclic_load(record.load)
+    if isinstance(record, LoadSeries):
+        record.unit_loads(loaded)
+    else:
+        loaded.cyclic_load(record.load)

@@ -15,11 +15,11 @@ from cracktrack.inference.sources import SizeSource, StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
-from cracktrack.tracking.clock import Clock, advanced
+from cracktrack.tracking.clock import advanced, first_clock
 from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.histories import CrackHistory, nearly_independent
 from cracktrack.tracking.likelihoods import Expectation, evidence_of
-from cracktrack.tracking.load_records import LoadChange
+from cracktrack.tracking.load_records import LoadChange, LoadRecord, LoadSeries
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Observation, SizeReading
 from cracktrack.tracking.results import Estimate
@@ -49,6 +49,12 @@ def history_of(
     name: str, model: AssetModel, state: TrackState, observations: Sequence[Observation]
 ) -> CrackHistory:
     """From the records that the state includes and did not set aside, in their order."""
+    if any(isinstance(each, LoadSeries) for each in observations):
+        reason = (
+            f"{name!r} has load series, which a history cannot hold; "
+            "upload its sizes with their loads as blocks"
+        )
+        raise InvalidInputError.at("asset", reason)
     latest = estimate(model, state, name)
     sizes = np.array(list(_sizes(model, state, latest, observations))).reshape(-1, 6)
     cycles, size_mm, noise_mm, bias_sd_mm, x_mm, y_mm = sizes.T
@@ -118,13 +124,11 @@ def _believed(
     model: AssetModel, state: TrackState, observations: Sequence[Observation]
 ) -> list[TimedReading]:
     """The readings that the estimate rests on: after a restart, not the earlier ones."""
-    clock = Clock(
-        None, model.crack.exposure.zero(), model.loaded.cyclic_load(model.definition.load)
-    )
+    clock = replace(first_clock(model), cycles=None)
     readings = []
     for record in observations:
         clock = advanced(model, clock, record)
-        if not (isinstance(record, LoadChange) or is_empty(record)):
+        if not (isinstance(record, LoadRecord) or is_empty(record)):
             readings.append(TimedReading(record, clock))
     readings = readings[len(readings) - min(state.support.readings, len(readings)) :]
     # The state's own count may have begun before the first of these.

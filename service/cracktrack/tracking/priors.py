@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from cracktrack.inference.cloud import Cloud, CrackModel
+from cracktrack.inference.cloud import CRITICAL_K, Cloud, CrackModel
 from cracktrack.inference.fleet.mesh import Mesh
 from cracktrack.inference.marginals import Known, Marginal, Normal
 from cracktrack.inference.prior import LN_C, LN_K_ERROR, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
+from cracktrack.physics.chronicle import Chronicle
+from cracktrack.physics.exposure import ExposureScale
 from cracktrack.physics.grid import size_grid
-from cracktrack.physics.loads import CyclicLoad, ExposureScale
+from cracktrack.physics.loads import Loading, LoadMix
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Structure
 from cracktrack.tracking.asset import AssetDefinition, Initial
@@ -29,7 +32,9 @@ _LEARNED_M_RANGE = (-20.0, 40.0)  # cutting its tails would part m from its ln C
 _NOISE_RANGE_MM = (1e-6, 1e4)
 _BIAS_RANGE_MM = (-1e4, 1e4)
 STRESS_FACTOR_RANGE = (0.1, 10.0)
+TOUGHNESS_RANGE_MPA_SQRT_M = (1e-3, 1e4)
 _EXPONENTS = 33  # on which exposure is counted
+_CHRONICLED = (2, 16, 30)  # which of them
 
 
 def with_position(initial: Initial, structure: Structure) -> Initial:
@@ -65,6 +70,9 @@ def crack_marginals(definition: AssetDefinition, loaded: LoadedStructure) -> dic
     if isinstance(structure, Panel) and initial.x_mm is not None and initial.y_mm is not None:
         marginals[X] = marginal("initial.x_mm", initial.x_mm, *structure.x_range_mm)
         marginals[Y] = marginal("initial.y_mm", initial.y_mm, *structure.y_range_mm)
+    if (critical_k := growth.critical_k_mpa_sqrt_m) is not None:
+        field = "growth.critical_k_mpa_sqrt_m"
+        marginals[CRITICAL_K] = marginal(field, critical_k, *TOUGHNESS_RANGE_MPA_SQRT_M)
     # Sorted, because the order of a JSON object's keys must not change the layout of a particle.
     for name, source in sorted(definition.sources.items()):
         if isinstance(source, SizeSourceDefinition):
@@ -100,15 +108,23 @@ def build_crack_model(
     m = marginals[M]
     exponents = np.linspace(m.quantile(1e-6) - 0.05, m.quantile(1 - 1e-6) + 0.05, _EXPONENTS)
     exposure = ExposureScale(
-        load.range, exponents, load.ratio, shared.ratio_exponent if shared else 0.0
+        load.range,
+        exponents,
+        load.ratio,
+        ratio_exponent=shared.ratio_exponent if shared else -1.0 if growth.law == "forman" else 0.0,
+        walker_gamma=1.0 if growth.gamma is None else growth.gamma,
+        reference_mix=load if isinstance(load, LoadMix) else None,
     )
     model = CrackModel(loaded.structure, prior, scatter, exposure, growth.units)
-    _refuse_instant_growth(model)
-    return model
+    pace = _first_pace(model)
+    if not model.is_forman:
+        return model
+    # A life is about as many cycles as the crack would take to double at its first rate.
+    return replace(model, exposure=replace(exposure, chronicle=Chronicle(pace, _CHRONICLED)))
 
 
 def typical_ln_k_range(
-    loaded: LoadedStructure, marginals: Mapping[str, Marginal], load: CyclicLoad, mesh: Mesh
+    loaded: LoadedStructure, marginals: Mapping[str, Marginal], load: Loading, mesh: Mesh
 ) -> Floats:
     """ln ΔK in each step of the mesh, for a crack in the middle of the prior on position."""
     x_mm, y_mm = (np.array([marginals[name].quantile(0.5)]) for name in (X, Y))
@@ -116,8 +132,8 @@ def typical_ln_k_range(
     return np.asarray(mesh.ln_k(loaded.structure, x_mm, y_mm)[0] + math.log(load_range))
 
 
-def _refuse_instant_growth(model: CrackModel) -> None:
-    """C given for ln C, or in another unit, makes a crack that is gone in one cycle."""
+def _first_pace(model: CrackModel) -> float:
+    """dN/d(ln a) of a typical crack. With C given for ln C, it would be gone in one cycle."""
     medians = {name: Known(each.quantile(0.5)) for name, each in model.prior.marginals.items()}
     size_mm = medians[SIZE].number
     first_cell = Scatter(0.0, 1.0, math.log(size_mm) + np.array([0.0, 0.01]))
@@ -131,3 +147,4 @@ def _refuse_instant_growth(model: CrackModel) -> None:
             f"cycle; ln_c is the natural logarithm of C, for the units {model.units!r}"
         )
         raise InvalidInputError.at("growth.ln_c", reason)
+    return float(pace)

@@ -9,6 +9,7 @@ from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.prognosis import Future, prognosis
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.structure import Cracks
+from cracktrack.tracking.clock import first_clock
 from cracktrack.tracking.model import AssetModel
 
 
@@ -50,7 +51,9 @@ class SimulatedCrack:
 
     def _crack(self, cycles: float) -> Cracks:
         elapsed = max(cycles - (self._model.definition.initial.cycles or 0.0), 0.0)
-        return self._particle.paths.cracks_after(np.array([elapsed]))
+        scale, load = self._model.crack.exposure, first_clock(self._model).load
+        exposure = scale.after(scale.zero(), scale.of(elapsed, load), load.levels)
+        return self._particle.cracks_at(exposure)
 
 
 def simulate(model: AssetModel, seed: int) -> SimulatedCrack:

@@ -1,7 +1,6 @@
 """From a history's JSON to a specimen to learn from, refusing what cannot be a growing crack."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from cracktrack.inference.fleet.specimen import LoadSteps, Specimen
 from cracktrack.inference.prior import SIZE, X, Y
 from cracktrack.inference.spikes import shrinks, spikes
 from cracktrack.physics.arrays import Floats, Mask
+from cracktrack.physics.loads import Levels
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.histories import CrackHistory, in_order, nearly_independent, size_source_of
@@ -109,20 +109,24 @@ def _load_steps(
     for index, change in enumerate(history.load_changes):
         if change.cycles < last_cycles:
             steps[max(change.cycles, first_cycles)] = f"load_changes.{index}", change.load
-    ln_range, ratio = np.array([_range_and_ratio(template, *step) for step in steps.values()]).T
+    mixes = [_levels(template, *step) for step in steps.values()]
+    from_cycles = np.repeat(list(steps), [len(mix.peaks) for mix in mixes])
+    levels = Levels(*np.hstack(mixes))
     factor = history.stress_factor or template.typical_stress_factor
-    return LoadSteps(np.array(list(steps)), ln_range + math.log(factor), ratio)
+    ln_range = np.log(levels.ranges) + math.log(factor)
+    return LoadSteps(from_cycles, ln_range, levels.ratios, levels.counts)
 
 
-def _range_and_ratio(template: AssetModel, field: str, load: Load) -> Sequence[float]:
+def _levels(template: AssetModel, field: str, load: Load) -> Levels:
     try:
         cyclic = template.loaded.cyclic_load(load)
         if is_absurd_load(template, cyclic):
             reason = "is out of all proportion to the template's load; check its unit"
-            raise InvalidInputError.at(f"load.{load.level_field}", reason)
+            name = "blocks" if load.blocks else load.level_field
+            raise InvalidInputError.at(f"load.{name}", reason)
     except InvalidInputError as error:
         raise error.within(field) from None
-    return math.log(cyclic.range), cyclic.ratio
+    return cyclic.levels
 
 
 def _position_mm(template: AssetModel, history: CrackHistory) -> tuple[float, float]:

@@ -7,11 +7,11 @@ import numpy as np
 from cracktrack.bundles import Bundle, BundleError, shipped_bundle
 from cracktrack.physics import geometries
 from cracktrack.physics.arrays import Floats
-from cracktrack.physics.loads import CyclicLoad, hoop_stress_mpa
+from cracktrack.physics.loads import CyclicLoad, Levels, Loading, LoadMix, hoop_stress_mpa
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Structure
 from cracktrack.tracking import asset
-from cracktrack.tracking.load_definitions import Load, LoadLevel
+from cracktrack.tracking.load_definitions import Load, LoadTerms, Mix
 from cracktrack.tracking.validation import InvalidInputError
 
 
@@ -24,25 +24,39 @@ class LoadedStructure:
     units_per_n: float | None = None
     bundle: Bundle | None = None
 
-    def peak(self, field: str, load: LoadLevel, level: Floats) -> Floats:
-        """The peak in unit loads, for `level`s in the terms that `load` is given in."""
-        is_force = load.max_force_n is not None
+    def peak(self, field: str, load: LoadTerms, level: Floats) -> Floats:
+        """In unit loads, `level`s that are in the terms that `load` is given in."""
+        is_force = load.level_field.endswith("force_n")
         factor = self.units_per_n if is_force else self.units_per_mpa
         if factor is None:
+            stress, force = load.level_fields[:2]
             reason = (
-                "this structure has no section to spread a force over: give max_stress_mpa, or "
+                f"this structure has no section to spread a force over: give {stress}, or "
                 "structure.thickness_mm for a center or edge crack"
                 if is_force
-                else "a compact tension specimen is loaded by max_force_n"
+                else f"a compact tension specimen is loaded by {force}"
             )
             raise InvalidInputError.at(f"{field}.{load.level_field}", reason)
-        if load.radius_mm is not None and load.thickness_mm is not None:
-            level = hoop_stress_mpa(level, load.radius_mm, load.thickness_mm)
+        if load.shell_mm:
+            level = hoop_stress_mpa(level, *load.shell_mm)
         return factor * level
 
-    def cyclic_load(self, load: Load) -> CyclicLoad:
-        level = np.array(getattr(load, load.level_field))
-        return CyclicLoad(float(self.peak("load", load, level)), load.ratio)
+    def cyclic_load(self, load: Load) -> Loading:
+        if load.ratio is None:
+            return self.mix("load", load)
+        return CyclicLoad(self._stated_peak("load", load), load.ratio)
+
+    def mix(self, field: str, load: Mix) -> LoadMix:
+        kinds = [
+            (self._stated_peak(f"{field}.blocks.{index}", block), block.ratio, block.cycles)
+            for index, block in enumerate(load.blocks or ())
+        ]
+        peaks, ratios, cycles = np.transpose(kinds)
+        levels = Levels(peaks, ratios, cycles / (load.repeats_every_cycles or cycles.sum()))
+        return LoadMix.of(levels, float(peaks.max()), float(peaks.max()))
+
+    def _stated_peak(self, field: str, load: LoadTerms) -> float:
+        return float(self.peak(field, load, np.array(getattr(load, load.level_field))))
 
 
 def build_structure(

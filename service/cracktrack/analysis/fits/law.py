@@ -1,4 +1,4 @@
-"""The exact Paris law in an asset's structure: many trial cracks, each at many cycle counts."""
+"""The exact Paris or Walker law in an asset's structure: many trial cracks at many cycle counts."""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 
 from cracktrack.inference.prior import M, X, Y
 from cracktrack.physics.arrays import Floats
+from cracktrack.physics.exposure import ExposureScale
 from cracktrack.physics.life import GrowthPaths, paris_paths
-from cracktrack.physics.loads import ExposureScale
 from cracktrack.physics.structure import Cracks, StressIntensityProfile
 from cracktrack.physics.units import GrowthUnits, internal_ln_c
 from cracktrack.tracking.model import AssetModel
@@ -59,6 +59,7 @@ class Law:
     def paths(self, m: Floats, ln_c: Floats, start_mm: Floats) -> GrowthPaths:
         ln_range = math.log(self.scale.reference_range * self.stress_factor)
         ln_coefficient = internal_ln_c(ln_c, m, self.units) + m * ln_range
+        ln_coefficient = ln_coefficient + self.scale.ln_reference_rate(m)
         start = Cracks(np.zeros_like(m), np.zeros_like(m), start_mm)
         return paris_paths(start, self.way, self.ln_edges, ln_coefficient, m)
 

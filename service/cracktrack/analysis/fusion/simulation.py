@@ -1,13 +1,12 @@
 """The simulation samples: the asset's own prior, grown through its loads by its own physics."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from cracktrack.analysis.series import SizeSeries
+from cracktrack.analysis.series import SizeSeries, exposure_at
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.prognosis import Prognosis, prognosis
 from cracktrack.physics.arrays import Floats
@@ -32,8 +31,8 @@ class Samples:
 class SimulatedCracks:
     """They bear the recorded loads until now, and the future load from then on."""
 
-    clocks: Sequence[Clock]  # at the start, and at each change of load
-    now_cycles: float
+    clocks: Sequence[Clock]  # at the start, and wherever the load changes
+    now: Clock
     horizon_cycles: float
     ahead: Prognosis
 
@@ -43,7 +42,11 @@ class SimulatedCracks:
         cloud = Cloud(model.crack, model.crack.prior.sample(rng, _CRACKS), zero)
         ahead = prognosis(cloud, zero, now.exposure, now.load, model.outlook.draw(rng, _CRACKS))
         horizon_cycles = model.definition.failure.horizon_cycles
-        return cls(series.load_clocks, now.cycles or 0.0, horizon_cycles, ahead)
+        return cls(series.load_clocks, now, horizon_cycles, ahead)
+
+    @property
+    def now_cycles(self) -> float:
+        return self.now.cycles or 0.0
 
     @property
     def origin_cycles(self) -> float:
@@ -54,10 +57,8 @@ class SimulatedCracks:
         if cycles >= self.now_cycles:
             grown_mm = self.ahead.size_after_mm(cycles - self.now_cycles)
         else:
-            cloud = self.ahead.cloud
-            clock = self.clocks[bisect_right(self.clocks, cycles, key=_count) - 1]
-            since = cloud.model.exposure.of(cycles - _count(clock), clock.load)
-            grown_mm = cloud.cracks_at(clock.exposure + since).size_mm
+            (exposure,) = exposure_at([*self.clocks, self.now], np.array([cycles]))
+            grown_mm = self.ahead.cloud.cracks_at(exposure).size_mm
         return np.minimum(grown_mm, self.ahead.failure_size_mm)
 
     def samples(self, times: int, per_time: int) -> Samples:
@@ -85,7 +86,3 @@ class SimulatedCracks:
         size_mm = self.size_mm(self.origin_cycles + elapsed)
         has_failed = size_mm > (1 - 1e-9) * self.ahead.failure_size_mm  # absorbs rounding
         return bool(has_failed.mean() > _FAILED_SHARE)
-
-
-def _count(clock: Clock) -> float:
-    return clock.cycles or 0.0

@@ -3,26 +3,32 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cracktrack.inference.spikes import Sizes
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
 class LoadSteps:
-    """Each load holds from its count until the next; the first holds from the first reading."""
+    """Each load holds from its count until the next; the first holds from the first reading.
+
+    The levels of a mix share one count.
+    """
 
     from_cycles: Floats
     ln_range: Floats  # in the structure's unit loads
     ratio: Floats
+    counts: Floats | float = 1.0  # of a level's cycles, in one on the counter
 
     def exposure(self, cycles: Floats, m: float, ln_range: float) -> Floats:
         """What the way to each of the sorted `cycles` is worth, in cycles of that range."""
         worth = np.exp(m * (self.ln_range - ln_range))
-        totals = np.cumsum(np.append(0.0, worth * self._durations(cycles[-1])))
-        return np.asarray(np.interp(cycles, np.append(self.from_cycles, cycles[-1]), totals))
+        starts, step = self._steps
+        totals = np.cumsum(np.append(0.0, np.bincount(step, worth * self._durations(cycles[-1]))))
+        return np.asarray(np.interp(cycles, np.append(starts, cycles[-1]), totals))
 
     def typical(self, last_cycles: float) -> tuple[float, float]:
         """The ln range and the ratio, averaged by the damage that they do at m = 3."""
@@ -31,7 +37,13 @@ class LoadSteps:
         return float(ln_range), float(ratio)
 
     def _durations(self, last_cycles: float) -> Floats:
-        return np.diff(self.from_cycles, append=last_cycles)
+        """In each level's own cycles."""
+        starts, step = self._steps
+        return np.asarray(np.diff(starts, append=last_cycles)[step] * self.counts)
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Indices]:
+        return np.unique(self.from_cycles, return_inverse=True)
 
 
 @dataclass(frozen=True)
