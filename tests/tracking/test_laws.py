@@ -18,8 +18,9 @@ WIDE_MIX = tuple((1, peak, 0.2) for peak in range(50, 130, 5))
 each_law = pytest.mark.parametrize("law", LAWS)
 
 
-def life(law, *arguments, **options):
-    return len(grown(law, *arguments, **options))
+def life(law, cycles, **options):
+    """Of a repeating pass. In tenths of a cycle, since whole steps lag near Forman's pole."""
+    return len(grown(law, cycle(cycles), factor=0.1, **options)) / 10
 
 
 @each_law
@@ -27,7 +28,7 @@ def life(law, *arguments, **options):
 def test_life_under_the_assets_own_load(law, kinds):
     load = blocks(*kinds) if len(kinds) > 1 else level(*kinds[0][1:])
     rul = estimate_after(strip(law, load)).rul_cycles.p50
-    assert rul == pytest.approx(life(law, cycle(one_by_one(*kinds))), rel=0.006)
+    assert rul == pytest.approx(life(law, one_by_one(*kinds)), rel=0.006)
 
 
 @each_law
@@ -57,7 +58,7 @@ def test_a_stress_factor_scales_past_and_future_alike(law):
     rows = [{"cycles": 1000, "load": blocks(*MIX)}]
     found = estimate_after(strip(law, level(70, 0.1), stress_factor=1.2), rows)
     scaled = [(1.2 * peak, ratio) for peak, ratio in one_by_one(*MIX)]
-    expected = life(law, chain([(84, 0.1)] * 1000, cycle(scaled))) - 1000
+    expected = life(law, scaled, size_mm=grown(law, [(84, 0.1)] * 1000)[999])
     assert found.rul_cycles.p50 == pytest.approx(expected, rel=0.01)
 
 
@@ -91,14 +92,14 @@ def test_a_mission_mix_with_an_uncertain_level_on_a_counter_of_flights(law):
     rul = estimate_after(document).rul_cycles
     for found, scale in ((rul.p05, 1.18), (rul.p95, 0.82)):
         cycles = [(scale * peak, ratio) for peak, ratio in one_by_one(*MIX)]
-        assert found == pytest.approx(life(law, cycle(cycles)) / 8, rel=0.02)
+        assert found == pytest.approx(life(law, cycles) / 8, rel=0.02)
 
 
 def test_formans_c_is_in_the_stated_units():
     ln_c = LAWS["forman"]["ln_c"] + math.log(1000) - (euler.M - 1) * math.log(1000) / 2
     document = strip("forman", level(90, 0.2))
     in_mm = merged(document, {"growth": {"units": "mm,MPa_sqrt_mm", "ln_c": ln_c}})
-    expected = life("forman", cycle([(90, 0.2)]))
+    expected = life("forman", [(90, 0.2)])
     assert estimate_after(in_mm).rul_cycles.p50 == pytest.approx(expected, rel=0.005)
 
 

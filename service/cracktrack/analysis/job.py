@@ -23,6 +23,7 @@ from cracktrack.tracking import (
     InvalidInputError,
     LoadChange,
     Observation,
+    StrainFrame,
     build_model,
     load_observation,
 )
@@ -65,7 +66,8 @@ def _outcome(job: Job) -> Outcome:
 
 def _until_now(job: Job, records: Sequence[Observation]) -> Sequence[Observation]:
     """RUL counts from the last record, so one more says that the load in force has gone on."""
-    if not records or job.now_cycles <= records[-1].cycles:
+    counted = [each for each in records if not (isinstance(each, StrainFrame) and each.baseline)]
+    if not counted or job.now_cycles <= counted[-1].cycles:
         return records
     loads = [job.definition.load, *(each.load for each in records if isinstance(each, LoadChange))]
     return [*records, LoadChange(cycles=job.now_cycles, load=loads[-1])]

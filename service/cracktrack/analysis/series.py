@@ -7,14 +7,14 @@ from typing import Self
 
 import numpy as np
 
+from cracktrack.analysis.lives import fits_asset, last_repair
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.clock import Clock, advanced, first_clock, run_to
 from cracktrack.tracking.load_records import LoadRecord, LoadSeries
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import Observation, SizeReading, StrainFrame
-from cracktrack.tracking.parsing import check_fit
+from cracktrack.tracking.observations import Observation, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.validation import InvalidInputError
 
 MOST_READINGS = 100_000
@@ -57,19 +57,26 @@ class SizeSeries:
 def size_series(
     model: AssetModel, observations: Sequence[Observation], source: str | None = None
 ) -> SizeSeries:
-    """From records in any order. `source` may be None where the asset has one size source."""
+    """Of the last life, from records in any order. `source` may be None if only one gives sizes."""
     if model.crack.is_forman:
         reason = "fits and fusion take 'paris' or 'walker'; only the filter follows 'forman'"
         raise InvalidInputError.at("growth.law", reason)
     chosen = _size_source(model, source)
     usable = [record for record in observations if _is_usable(model, record)]
-    records = _without_repeats(usable)
+    # A baseline frame is of the healthy panel, and says nothing of the count.
+    records = _without_repeats(
+        [each for each in usable if not (isinstance(each, StrainFrame) and each.baseline)]
+    )
+    repair = last_repair(model, records)
+    life = [each for each in records if repair is None or each.key > repair.key]
     readings = [
-        each for each in records if isinstance(each, SizeReading) and each.source == chosen.name
+        each for each in life if isinstance(each, SizeReading) and each.source == chosen.name
     ]
     if not readings:
         reason = f"there are no readings from {chosen.name!r}"
-        if any(isinstance(each, StrainFrame) for each in records):
+        if repair:
+            reason += f" since the repair at {repair.cycles:.15g} cycles"
+        if any(isinstance(each, StrainFrame) for each in life):
             reason += ", and strain frames are not fitted"
         raise InvalidInputError.at("observations", reason)
     if len(readings) > MOST_READINGS:
@@ -89,7 +96,7 @@ def size_series(
         now=now,
         left_out=len(observations) - len(usable),
         later_readings=sum(
-            each.cycles > cycles[-1] for each in records if not isinstance(each, LoadRecord)
+            each.cycles > cycles[-1] for each in life if not isinstance(each, LoadRecord)
         ),
     )
 
@@ -122,10 +129,7 @@ def _size_source(model: AssetModel, name: str | None) -> SizeSource:
 
 
 def _is_usable(model: AssetModel, record: Observation) -> bool:
-    """A stored log may hold records that its asset cannot use, as after a change of definition."""
-    try:
-        check_fit(model, record)
-    except InvalidInputError:
+    if not fits_asset(model, record):
         return False
     if isinstance(record, LoadRecord):
         return not is_absurd_load(model, advanced(model, first_clock(model), record).load)
@@ -139,6 +143,8 @@ def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Cloc
     if clocks[0].cycles is None:
         clocks = [run_to(scale, clocks[0], start)]
     for record in records:
+        if isinstance(record, Repair):
+            clocks = [replace(advanced(model, clocks[-1], record), exposure=scale.zero())]
         if isinstance(record, LoadSeries):
             gap = run_to(scale, clocks[-1], record.series.from_cycles)
             clocks += [gap] if gap is not clocks[-1] else []

@@ -24,7 +24,7 @@ from cracktrack.tracking import (
     size_source_of,
     step,
 )
-from cracktrack.tracking.estimates import look_ahead
+from cracktrack.tracking.forecast import look_ahead
 
 _MOST_FORECASTS = 200  # apart from those at the shares of life that were asked for
 _ROUNDING = 1e-9  # of a share of life

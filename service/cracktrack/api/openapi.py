@@ -10,12 +10,12 @@ from cracktrack.api import examples, forms
 from cracktrack.api.problems import Problem
 from cracktrack.monitor.posting import MonitoredAsset
 from cracktrack.monitor.retracting import RetractionRequest
-from cracktrack.tracking import FleetSummary, LoadChange, SizeReading, StrainFrame
+from cracktrack.tracking import Finding, FleetSummary, LoadChange, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.load_records import LoadSeries
 from cracktrack.tracking.what_if import Scenario
 
 _REFERENCE = "#/components/schemas/{model}"
-_RECORDS = (StrainFrame, SizeReading, LoadChange, LoadSeries)
+_RECORDS = (StrainFrame, SizeReading, Finding, Repair, LoadChange, LoadSeries)
 _UNSEEN = (
     *_RECORDS,
     MonitoredAsset,
@@ -72,7 +72,7 @@ def add_schemas(document: dict[str, Any]) -> None:
     _, found = models_json_schema(
         [(model, "validation") for model in _UNSEEN], ref_template=_REFERENCE
     )
-    for reading in (StrainFrame, SizeReading):
+    for reading in (StrainFrame, SizeReading, Finding):
         found["$defs"][reading.__name__]["required"].remove("source")  # if the asset has just one
     for record in _RECORDS:
         found["$defs"][record.__name__]["properties"]["flag"] = _IGNORED_FLAG

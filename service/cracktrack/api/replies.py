@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from cracktrack.api.problems import Problem, in_words
 from cracktrack.monitor.estimates import current
 from cracktrack.monitor.recording import Receipt, Result
-from cracktrack.tracking import Estimate, LoadChange, SizeReading, StrainFrame
+from cracktrack.tracking import Estimate, Finding, LoadChange, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.load_records import LoadSeries
 
 
@@ -55,6 +55,12 @@ class StoredStrainFrame(Flagged, StrainFrame): ...
 class StoredSizeReading(Flagged, SizeReading): ...
 
 
+class StoredFinding(Flagged, Finding): ...
+
+
+class StoredRepair(Flagged, Repair): ...
+
+
 class StoredLoadChange(Flagged, LoadChange): ...
 
 
@@ -62,14 +68,22 @@ class StoredLoadSeries(Flagged, LoadSeries): ...
 
 
 class ObservationPage(Page):
-    items: list[StoredStrainFrame | StoredSizeReading | StoredLoadChange | StoredLoadSeries]
+    items: list[
+        StoredStrainFrame
+        | StoredSizeReading
+        | StoredFinding
+        | StoredRepair
+        | StoredLoadChange
+        | StoredLoadSeries
+    ]
 
 
 class AppliedRecord(BaseModel):
     cycles: float
-    source: str | None = Field(description="Null for a record of the load.")
+    source: str | None = Field(description="Null for a load or a repair.")
     id: str | None
     flag: str | None = Field(description="Why it was set aside at the time, if it was.")
+    kind: Literal["reading", "load", "repair"] = "reading"
 
 
 class HistoryEntry(Estimate):

@@ -2,11 +2,12 @@
 
 import csv
 import io
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cracktrack.api.replies import HistoryEntry
-from cracktrack.ingest.columns import LOAD_COLUMNS
+from cracktrack.ingest.columns import BASELINE, BLOCKS, FOUND, LOAD_COLUMNS, REPAIR, REPEATS, SERIES
 from cracktrack.ingest.formulas import escaped
 from cracktrack.tracking.results import Summary
 
@@ -14,13 +15,16 @@ _SUMMARIES = ("size_mm", "x_mm", "y_mm", "rul_cycles", "ln_c", "m")
 _HISTORY_COLUMNS = (
     *("cycles", "record_cycles", "source", "id", "flag", "observations", "status"),
     *(f"{name}_{statistic}" for name in _SUMMARIES for statistic in Summary.model_fields),
-    *("beyond_horizon", "warnings"),
+    *("beyond_horizon", "warnings", "crack_probability", "safe_life_cycles", "repairs", "kind"),
 )
 _RECORD_COLUMNS = (
     *("cycles", "source", "id", "time", "flag", "size_mm", "frame_force_n"),
     *LOAD_COLUMNS,
 )
-_NOISE_COLUMNS = ("noise_mm", "noise_microstrain")  # last, as programs may count the others
+_LATER_COLUMNS = (  # after the gauges, as programs may count the others
+    *("noise_mm", "noise_microstrain", "temperature_c"),
+    *(BASELINE, FOUND, REPAIR, BLOCKS, REPEATS, SERIES),
+)
 
 
 def observations_csv(documents: Sequence[Mapping[str, Any]], gauges: Sequence[str]) -> str:
@@ -31,11 +35,11 @@ def observations_csv(documents: Sequence[Mapping[str, Any]], gauges: Sequence[st
         [
             *_cells(each, _RECORD_COLUMNS),
             *map(each.get("microstrain", {}).get, gauges),
-            *map(each.get, _NOISE_COLUMNS),
+            *_cells({SERIES: each.get("series"), **each}, _LATER_COLUMNS),
         ]
         for each in documents
     )
-    return _table([*_RECORD_COLUMNS, *gauges, *_NOISE_COLUMNS], rows)
+    return _table([*_RECORD_COLUMNS, *gauges, *_LATER_COLUMNS], rows)
 
 
 def history_csv(entries: Iterable[HistoryEntry]) -> str:
@@ -67,4 +71,6 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _inert(cell: object) -> object:
+    if isinstance(cell, bool | dict | list):
+        return json.dumps(cell, separators=(",", ":"))
     return escaped(cell) if isinstance(cell, str) else cell

@@ -66,7 +66,7 @@ def _size_source(
 ) -> str | None:
     """The one that was named, or else the only one in the file."""
     read = sorted({each.source for each in observations if isinstance(each, SizeReading)})
-    sized = [name for name in named if model.definition.sources[name].kind == "crack_size"]
+    sized = [name for name in named if model.definition.sources[name].kind != "strain"]
     if len(candidates := sized or read) > 1:
         listed = " and ".join(map(repr, candidates))
         raise CommandError(f"the file has sizes from {listed}; choose one with --source")

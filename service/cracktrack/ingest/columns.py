@@ -10,9 +10,11 @@ from cracktrack.ingest.table import Table
 from cracktrack.tracking.load_definitions import Block
 
 SIZE_COLUMNS = ("size_mm", "half_length_mm")  # the first that a table has is the one read
-SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain")
+SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain", "temperature_c")
 LOAD_COLUMNS = {f"load_{field}": field for field in Block.model_fields if field != "cycles"}
-_OPTIONAL_COLUMNS = ("source", "id", "time")
+BLOCKS, REPEATS, SERIES = "load_blocks", "load_repeats_every_cycles", "load_series"
+BASELINE, FOUND, REPAIR = "baseline", "found", "repair"
+_OPTIONAL_COLUMNS = ("source", "id", "time", BLOCKS, REPEATS, SERIES, FOUND, REPAIR)
 _LOOK_ALIKES = str.maketrans("oil", "011")
 
 
@@ -27,7 +29,10 @@ def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
     """Raise `FileError` if the table has no readings, or seems to misspell a gauge."""
     size = next(filter(table.has, SIZE_COLUMNS), None)
     present = tuple(filter(table.has, gauges))
-    of_readings = [*((size, *SIZE_EXTRAS) if size else ()), *(FRAME_EXTRAS if present else ())]
+    of_readings = [
+        *((size, *SIZE_EXTRAS) if size else ()),
+        *((*FRAME_EXTRAS, BASELINE) if present else ()),
+    ]
     used = ["cycles", *present, *of_readings, *LOAD_COLUMNS, *_OPTIONAL_COLUMNS]
     used_keys = set(map(column_key, used))
     ignored = tuple(column for column in table.columns if column_key(column) not in used_keys)
@@ -37,7 +42,7 @@ def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
         if _resembles_a_gauge(column, gauges, absent):
             reason = f"unknown gauge {column!r}; the asset's gauges are {', '.join(gauges)}"
             raise table.error(table.header, reason)
-    if not table.has("cycles") or not (size or present):
+    if not table.has("cycles") or not (size or present or table.has(FOUND)):
         wanted = f"'size_mm' or gauges ({', '.join(gauges)})" if gauges else "'size_mm'"
         found = ", ".join(map(repr, table.columns))
         reason = f"expected the columns 'cycles' and {wanted}; found {found:.300}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from cracktrack.ingest.rows import Document
+from cracktrack.ingest.events import Document
 from cracktrack.ingest.table import FileError, Row, Table
 from cracktrack.tracking import Fault
 

@@ -14,6 +14,7 @@ from cracktrack.ingest.text import FileError
 
 _SEPARATORS = "\t;|,"  # the first wins a tie, since a comma may be a decimal mark
 _SAMPLE_ROWS = 100
+_LONGEST_CELL = 2**22  # characters; a load series is one cell
 _JSON_OPENING = re.compile(r'\s*(?:\{|\[[ \t]*(?:[\[\]{"\n]|$))')
 
 
@@ -36,6 +37,7 @@ def looks_like_json(text: str) -> bool:
 
 def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
     """The rows that hold anything."""
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     # The blank line added at the end is a record of its own, unless an open quote swallows it.
     reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
     record: list[str] = []

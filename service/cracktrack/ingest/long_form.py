@@ -3,25 +3,31 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from cracktrack.ingest.columns import LOAD_COLUMNS, SIZE_COLUMNS
+from cracktrack.ingest.columns import BLOCKS, LOAD_COLUMNS, REPAIR, REPEATS, SERIES, SIZE_COLUMNS
 from cracktrack.ingest.drafts import Cell, Draft, Drafts, Point
+from cracktrack.ingest.events import events_in, load_in
 from cracktrack.ingest.history_columns import NAME_COLUMNS, unnamed_positions, words_of
 from cracktrack.ingest.layout import column_key
 from cracktrack.ingest.mixtures import check_one_crack
 from cracktrack.ingest.readings import describe_lines
-from cracktrack.ingest.rows import load_in, source_in, text_in
+from cracktrack.ingest.rows import source_in, text_in
 from cracktrack.ingest.table import FileError, Row, Table
 from cracktrack.tracking import AssetDefinition
 
 _PLACE_COLUMNS = ("x_mm", "y_mm")
-_OPTIONAL_COLUMNS = ("id", "source", "noise_mm", *_PLACE_COLUMNS, *LOAD_COLUMNS)
+_OPTIONAL_COLUMNS = ("id", "source", "noise_mm", *_PLACE_COLUMNS, *LOAD_COLUMNS, BLOCKS, REPEATS)
+_REFUSED = {
+    "repair": (REPAIR, "a history is one life; give the rows after a repair a name of their own"),
+    "series": (SERIES, f"a history cannot hold a load series; give its loads in {BLOCKS!r}"),
+}
 _LOAD_WORDS = frozenset({"load", "stress", "force", "pressure", "ratio", "r", "mpa", "ksi", "kn"})
 
 
 def long_drafts(template: AssetDefinition, table: Table, lone_name: str) -> Drafts:
     size, names = next(filter(table.has, SIZE_COLUMNS)), _name_column(table)
-    used = ("cycles", size, names or "", *_OPTIONAL_COLUMNS)
+    used = ("cycles", size, names or "", REPAIR, SERIES, *_OPTIONAL_COLUMNS)
     ignored = [c for c in table.columns if column_key(c) not in ("", *map(column_key, used))]
+    _refuse_what_no_history_holds(table)
     rows = [row for row in table.rows if _has_record(table, row, size)]
     for column in ignored:
         _check_no_load(table, column, rows)
@@ -41,6 +47,14 @@ def _name_column(table: Table) -> str | None:
     ids = [text for row in table.rows if (text := text_in(table, row, "id"))]
     is_shared = len(ids) == len(table.rows) >= 2 * len(set(ids)) > 0
     return "id" if is_shared else None
+
+
+def _refuse_what_no_history_holds(table: Table) -> None:
+    for row in table.rows:
+        for (field,) in events_in(table, row):
+            if field in _REFUSED:
+                column, reason = _REFUSED[field]
+                raise table.error(row, reason, column)
 
 
 def _has_record(table: Table, row: Row, size: str) -> bool:

@@ -8,7 +8,13 @@ from cracktrack.ingest.columns import SIZE_COLUMNS, find_columns
 from cracktrack.ingest.rows import RowReader, zoned_time
 from cracktrack.ingest.stray_units import check_units
 from cracktrack.ingest.table import FileError, Row, Table, read_table
-from cracktrack.tracking import AssetModel, InvalidInputError, Observation, parse_observation
+from cracktrack.tracking import (
+    AssetModel,
+    InvalidInputError,
+    Observation,
+    Repair,
+    parse_observation,
+)
 
 _SPECIMEN_COLUMNS = ("specimen", "specimen_id", "asset", "asset_id")
 _MOST_LINES = 10  # named in one message
@@ -90,7 +96,9 @@ def _without_repeats(entries: Iterable[Entry], name: str) -> list[Entry]:
         if first is not entry and not first.observation.repeats(reading):
             shared = f"with id {reading.id!r}" if reading.id else f"at {reading.cycles:.15g} cycles"
             what = "changes of load"
-            if source := reading.key.source:
+            if isinstance(reading, Repair):
+                what = "repairs"
+            elif source := reading.key.source:
                 what = f"readings from {source!r}"
             raise FileError(
                 f"{name}, lines {first.line} and {entry.line}: two different {what} {shared}; "

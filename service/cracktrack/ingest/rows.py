@@ -3,15 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
-from cracktrack.ingest.columns import FRAME_EXTRAS, LOAD_COLUMNS, SIZE_EXTRAS, Columns
+from cracktrack.ingest.columns import (
+    BASELINE,
+    BLOCKS,
+    FOUND,
+    FRAME_EXTRAS,
+    REPAIR,
+    SERIES,
+    SIZE_EXTRAS,
+    Columns,
+)
+from cracktrack.ingest.events import Document, answer_in, events_in
 from cracktrack.ingest.formulas import unescaped
 from cracktrack.ingest.table import FileError, Row, Table
 from cracktrack.tracking import AssetDefinition, Fault
 
-Kind = Literal["strain", "crack_size"]
-Document = dict[str, Any]
+Kind = Literal["strain", "crack_size"]  # an inspection is of the second
+
+_JSON_COLUMNS = {"load.blocks": BLOCKS, "series": SERIES, "repair": REPAIR}  # by their fields
 
 
 @dataclass(frozen=True)
@@ -32,22 +43,25 @@ class RowReader:
                 raise self.table.error(self.table.header, reason)
 
     def documents(self, row: Row) -> list[Document]:
-        """Whichever the row holds of a change of load, a strain frame and a size reading."""
+        """Whichever the row holds of loads, a repair, a strain frame, and a size or a finding."""
         source = source_in(self.asset, self.table, row)
         source_kind = self._kind_of(source, row) if source else None
-        load = load_in(self.table, row)
-        is_frame = source_kind == "strain" or (self._kinds == {"strain"} and not load)
+        contents = events_in(self.table, row)
+        is_frame = source_kind == "strain" or (self._kinds == {"strain"} and not contents)
         readings = self._readings(row, is_frame)
         if source and set(readings) - {source_kind}:
             reason = f"source {source!r} takes {source_kind} readings only; this row has others"
             raise self.table.error(row, reason)
-        contents: list[Document] = [{"load": load}] if load else []
         for kind, reading in readings.items():
             contents.append({"source": source or self._source_of(kind, row), **reading})
         return [self._stamp(row) | content for content in contents]
 
     def error(self, row: Row, fault: Fault) -> FileError:
         """Names the column that a document's field, such as `microstrain.S01`, came from."""
+        for field, column in _JSON_COLUMNS.items():
+            if fault.field.startswith(field):
+                within = fault.field.removeprefix(field).removeprefix(".")
+                return self.table.error(row, str(Fault(within, fault.reason)), column)
         column = fault.field.removeprefix("microstrain.").replace("load.", "load_")
         if column == "size_mm" and self.columns.size:
             column = self.columns.size
@@ -58,7 +72,8 @@ class RowReader:
 
     @property
     def _kinds(self) -> set[Kind]:
-        held: dict[Kind, object] = {"strain": self.columns.gauges, "crack_size": self.columns.size}
+        sizes = self.columns.size or self.table.has(FOUND)
+        held: dict[Kind, object] = {"strain": self.columns.gauges, "crack_size": sizes}
         return {kind for kind, columns in held.items() if columns}
 
     def _readings(self, row: Row, is_frame: bool) -> dict[Kind, Document]:
@@ -67,8 +82,11 @@ class RowReader:
         # A frame that lost every gauge still tells the count of cycles, if it surely is a frame.
         if (frame and is_frame) or any(value is not None for value in frame.values()):
             readings["strain"] = {"microstrain": frame, **self._numbers(row, FRAME_EXTRAS)}
+            readings["strain"]["baseline"] = answer_in(self.table, row, BASELINE)
         if (size_mm := self._size_mm(row)) is not None:
             readings["crack_size"] = {"size_mm": size_mm, **self._numbers(row, SIZE_EXTRAS)}
+        if (found := answer_in(self.table, row, FOUND)) is not None:
+            readings.setdefault("crack_size", {})["found"] = found
         return readings
 
     def _numbers(self, row: Row, columns: Sequence[str]) -> Document:
@@ -83,7 +101,7 @@ class RowReader:
             return size_mm
         name = source_in(self.asset, self.table, row) or self._source_of("crack_size", row)
         source = self.asset.sources[name]
-        return 2 * size_mm if source.kind == "crack_size" and source.measures == "2a" else size_mm
+        return 2 * size_mm if source.kind != "strain" and source.measures == "2a" else size_mm
 
     def _stamp(self, row: Row) -> Document:
         return {
@@ -94,14 +112,17 @@ class RowReader:
 
     def _kind_of(self, source: str, row: Row | None) -> Kind:
         if source in self.asset.sources:
-            return self.asset.sources[source].kind
+            return "strain" if self.asset.sources[source].kind == "strain" else "crack_size"
         reason = (
             f"unknown source {source!r:.140}; the asset has {_listed(list(self.asset.sources))}"
         )
         raise self.table.error(row, reason, "source") if row else FileError(f"--source: {reason}")
 
     def _source_of(self, kind: Kind, row: Row) -> str:
-        fitting = [name for name, source in self.asset.sources.items() if source.kind == kind]
+        sources = self.asset.sources
+        fitting = [name for name in sources if self._kind_of(name, row) == kind]
+        if kind == "crack_size" and answer_in(self.table, row, FOUND) is not None:
+            fitting = [name for name in fitting if sources[name].kind == "inspection"] or fitting
         match [name for name in fitting if name in self.chosen_sources] or fitting:
             case [source]:
                 return source
@@ -110,12 +131,6 @@ class RowReader:
             case _:
                 reason = f"could be from any of {_listed(fitting)}"
                 raise self.table.error(row, f"{reason}; give --source, or add a source column")
-
-
-def load_in(table: Table, row: Row) -> Document:
-    """Empty where the row gives no load."""
-    cells = {f: table.optional_number(row, c) for c, f in LOAD_COLUMNS.items() if table.has(c)}
-    return {field: value for field, value in cells.items() if value is not None}
 
 
 def text_in(table: Table, row: Row, column: str) -> str:

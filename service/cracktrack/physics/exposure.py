@@ -72,6 +72,10 @@ class ExposureScale:
         rise = np.diff(ln_worth)[..., below]
         return np.asarray(np.exp(ln_worth[..., below] + (position - below) * rise))
 
+    def middling(self, worth: Floats) -> float:
+        """A worth or an exposure, at the middle exponent."""
+        return float(worth[len(self.exponents) // 2])
+
     def position(self, m: Floats) -> Floats:
         """On the grid of exponents, in steps."""
         return np.asarray((m - self.exponents[0]) / (self.exponents[1] - self.exponents[0]))

@@ -16,6 +16,7 @@ from cracktrack.physics.loads import Levels, Loading
 from cracktrack.tracking.load_records import LoadChange, LoadSeries
 from cracktrack.tracking.metering import Meter, dump_loading, dump_meter, load_loading, load_meter
 from cracktrack.tracking.model import AssetModel
+from cracktrack.tracking.observations import Repair
 from cracktrack.tracking.records import Record
 
 _MOST_SPELLS = 8  # that a series can take back
@@ -52,11 +53,6 @@ def first_clock(model: AssetModel) -> Clock:
     return Clock(model.definition.initial.cycles, model.crack.exposure.zero(), load)
 
 
-def renewed(model: AssetModel, clock: Clock) -> Clock:
-    """The same count and loads, for a crack that has borne none of them."""
-    return Clock(clock.cycles, model.crack.exposure.zero(), clock.load, meter=clock.meter)
-
-
 def advanced(model: AssetModel, clock: Clock, record: Record) -> Clock:
     if clock.cycles is not None and record.cycles < clock.cycles:
         order = f"got {record.cycles:g} after {clock.cycles:g}"
@@ -65,6 +61,8 @@ def advanced(model: AssetModel, clock: Clock, record: Record) -> Clock:
     if isinstance(record, LoadSeries):
         return _measured(model, run_to(scale, clock, record.series.from_cycles), record)
     clock = run_to(scale, clock, record.cycles)
+    if isinstance(record, Repair):  # the old crack's charges are not taken back from the new one
+        return replace(clock, spells=(), surplus=0.0)
     if not isinstance(record, LoadChange):
         return clock
     load = model.loaded.cyclic_load(record.load)
@@ -93,10 +91,14 @@ def _measured(model: AssetModel, clock: Clock, record: LoadSeries) -> Clock:
     uncovered = clock.spells[0].from_cycles if clock.spells else clock.cycles
     span = record.cycles - (max(start, uncovered or 0.0) if clock.meter else start)
     meter, worth, cycles = meter.read(scale, record.unit_loads(model.loaded), span)
+    assumed = np.zeros_like(worth)
     for spell in clock.spells:
-        covered = max(spell.to_cycles - max(spell.from_cycles, start), 0.0)
-        worth = worth - covered * np.array(spell.worth)
-    charged = _charged(scale, clock, worth, cycles)
+        assumed += max(spell.to_cycles - max(spell.from_cycles, start), 0.0) * np.array(spell.worth)
+    if assumed.any():
+        passed = ((clock.cycles or 0.0) - start) / (record.cycles - start)
+        off = abs(scale.middling(assumed - passed * worth))
+        meter = replace(meter, misplaced=max(meter.misplaced, off))
+    charged = _charged(scale, clock, worth - assumed, cycles)
     return replace(charged, cycles=record.cycles, load=meter.load(scale), spells=(), meter=meter)
 
 

@@ -17,13 +17,14 @@ def _no_cycles() -> Levels:
 
 @dataclass(frozen=True)
 class Meter:
-    """Apart from the residual, it starts anew whenever another load is stated."""
+    """The tally and the highest sample start anew whenever another load is stated."""
 
     stated: Loading
     residual: tuple[float, ...] = ()
     tally: Levels = field(default_factory=_no_cycles)  # of the closed cycles
     covered_cycles: float = 0.0  # on the asset's counter
     highest: float = 0.0  # sample
+    misplaced: float = 0.0  # the most by which a record's exposure proved to be off
 
     def read(
         self, scale: ExposureScale, samples: Floats, span_cycles: float
@@ -45,7 +46,11 @@ class Meter:
         return meter, worth, cycles
 
     def under(self, stated: Loading) -> "Meter":
-        return self if stated == self.stated else Meter(stated, self.residual)
+        return (
+            self
+            if stated == self.stated
+            else Meter(stated, self.residual, misplaced=self.misplaced)
+        )
 
     def mean_levels(self, scale: ExposureScale) -> Levels:
         """The cycles of one count, on average over the series."""
@@ -56,9 +61,8 @@ class Meter:
 
     def severity(self, scale: ExposureScale) -> float:
         """The series' damage in one count over the stated load's, at a middling exponent."""
-        measured = scale.worths(self.mean_levels(scale)).sum(axis=0)
-        middle = len(measured) // 2
-        return float(measured[middle] / max(scale.of(1.0, self.stated)[middle], 1e-300))
+        measured = scale.middling(scale.worths(self.mean_levels(scale)).sum(axis=0))
+        return measured / max(scale.middling(scale.of(1.0, self.stated)), 1e-300)
 
     def load(self, scale: ExposureScale) -> Loading:
         """The harsher of the series and the stated load: a calm spell must not stretch a life."""
@@ -85,7 +89,8 @@ def load_loading(dumped: list[Any]) -> Loading:
 
 def dump_meter(meter: Meter) -> tuple[object, ...]:
     tally = [each.tolist() for each in meter.tally]
-    return dump_loading(meter.stated), meter.residual, tally, meter.covered_cycles, meter.highest
+    numbers = meter.covered_cycles, meter.highest, meter.misplaced
+    return dump_loading(meter.stated), meter.residual, tally, *numbers
 
 
 def load_meter(dumped: list[Any]) -> Meter:

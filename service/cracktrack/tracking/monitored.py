@@ -15,17 +15,18 @@ from cracktrack.inference.sources import SizeSource, StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
-from cracktrack.tracking.clock import advanced, first_clock
+from cracktrack.tracking.believing import is_empty
+from cracktrack.tracking.clock import advanced, first_clock, run_to
 from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.histories import CrackHistory, nearly_independent
 from cracktrack.tracking.likelihoods import Expectation, evidence_of
-from cracktrack.tracking.load_records import LoadChange, LoadRecord, LoadSeries
+from cracktrack.tracking.load_records import LoadChange, LoadSeries
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import Observation, SizeReading
+from cracktrack.tracking.observations import Observation, Reading, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.results import Estimate
 from cracktrack.tracking.source_definitions import SizeSourceDefinition
-from cracktrack.tracking.state import TimedReading, TrackState
-from cracktrack.tracking.stepping import is_empty
+from cracktrack.tracking.state import TrackState
+from cracktrack.tracking.timed import TimedReading
 from cracktrack.tracking.uncertain import Normal
 from cracktrack.tracking.validation import InvalidInputError
 
@@ -48,8 +49,9 @@ class _Size(NamedTuple):
 def history_of(
     name: str, model: AssetModel, state: TrackState, observations: Sequence[Observation]
 ) -> CrackHistory:
-    """From the records that the state includes and did not set aside, in their order."""
-    if any(isinstance(each, LoadSeries) for each in observations):
+    """Of the present life, from the records that the state has not set aside, in their order."""
+    began = state.repair.cycles if state.repair else -1.0
+    if any(isinstance(each, LoadSeries) and each.cycles > began for each in observations):
         reason = (
             f"{name!r} has load series, which a history cannot hold; "
             "upload its sizes with their loads as blocks"
@@ -88,9 +90,8 @@ def _sizes(
     chosen = belief.weights.resample(model.rng("history"), _SAMPLE)
     sample = belief.cloud.with_particles(belief.cloud.particles[:, chosen])
     # `sir` keeps no past, so it cannot say where the crack was when a frame was taken.
-    knows_the_way = model.definition.filter.method != "sir" and bool(
-        locations and locations[0].probability >= _LOCATED
-    )
+    located = latest.diagnosis.crack_probability * locations[0].probability if locations else 0.0
+    knows_the_way = model.definition.filter.method != "sir" and located >= _LOCATED
     for timed in _thinned(model, _believed(model, state, observations)):
         reading, source = timed.reading, model.sources[timed.reading.source]
         cracks = sample.cracks_at(timed.clock.exposure)
@@ -103,13 +104,17 @@ def _sizes(
                 errors.bias_mm.sd,
             ]
             yield _Size(reading.cycles, *(np.array(measured) / source.multiple), *place[:2])
-        elif isinstance(source, StrainSource) and knows_the_way:
+        elif isinstance(source, StrainSource) and knows_the_way and _has_started(cracks):
             size_mm, noise_mm = _sized_by_strain(model, source, timed, place)
             if noise_mm < _COARSEST * place[2]:
                 # An error in the position puts the same error in every size.
                 yield _Size(
                     reading.cycles, size_mm, noise_mm, latest.diagnosis.size_mm.sd, *place[:2]
                 )
+
+
+def _has_started(cracks: Cracks) -> bool:
+    return cracks.absent is None or cracks.absent.mean() <= 1 - _LOCATED
 
 
 def _median_crack(model: AssetModel, cracks: Cracks) -> Floats:
@@ -123,16 +128,21 @@ def _median_crack(model: AssetModel, cracks: Cracks) -> Floats:
 def _believed(
     model: AssetModel, state: TrackState, observations: Sequence[Observation]
 ) -> list[TimedReading]:
-    """The readings that the estimate rests on: after a restart, not the earlier ones."""
+    """The readings that the estimate rests on: none from before a restart or a repair."""
     clock = replace(first_clock(model), cycles=None)
-    readings = []
+    readings: list[TimedReading] = []
     for record in observations:
+        if isinstance(record, StrainFrame) and record.baseline:
+            continue
         clock = advanced(model, clock, record)
-        if not (isinstance(record, LoadRecord) or is_empty(record)):
+        if isinstance(record, Repair):
+            readings.clear()
+        elif isinstance(record, Reading) and not is_empty(record):
             readings.append(TimedReading(record, clock))
     readings = readings[len(readings) - min(state.support.readings, len(readings)) :]
     # The state's own count may have begun before the first of these.
-    ahead = state.support.exposure - readings[-1].clock.exposure if readings else 0.0
+    now = run_to(model.crack.exposure, clock, state.clock.cycles or 0.0)
+    ahead = state.clock.exposure - now.exposure
     return [
         TimedReading(each.reading, replace(each.clock, exposure=each.clock.exposure + ahead))
         for each in readings

@@ -8,7 +8,7 @@ from pydantic import Field
 from cracktrack.physics.loads import CyclicLoad
 from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.details import QUANTILES, rul_detail
-from cracktrack.tracking.estimates import look_ahead
+from cracktrack.tracking.forecast import look_ahead
 from cracktrack.tracking.load_definitions import FutureLoad
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.outlook import Outlook

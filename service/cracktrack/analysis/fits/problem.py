@@ -12,6 +12,7 @@ from cracktrack.analysis.fits.noise import Noise
 from cracktrack.analysis.fits.priors import Priors
 from cracktrack.analysis.fits.screening import refuse_no_growth, refuse_too_few, wild_readings
 from cracktrack.analysis.fits.settings import Parameter
+from cracktrack.analysis.lives import in_last_life
 from cracktrack.analysis.series import SizeSeries, size_series
 from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.tracking.model import AssetModel
@@ -33,6 +34,7 @@ class Problem:
     @classmethod
     def of(cls, model: AssetModel, observations: Sequence[Observation], source: str | None) -> Self:
         """Raise `InvalidInputError` unless the readings show a crack that grows."""
+        model = in_last_life(model, observations)
         series = size_series(model, observations, source)
         wild = wild_readings(series, Noise.of(model, series))
         kept = series.take(np.flatnonzero(~wild))

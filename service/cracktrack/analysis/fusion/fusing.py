@@ -15,6 +15,7 @@ from cracktrack.analysis.fusion.sampling import sample
 from cracktrack.analysis.fusion.settings import FusionSettings
 from cracktrack.analysis.fusion.simulation import Samples, SimulatedCracks
 from cracktrack.analysis.fusion.stages import Reporter
+from cracktrack.analysis.lives import in_last_life
 from cracktrack.analysis.series import size_series
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.model import AssetModel
@@ -35,6 +36,7 @@ def fuse(
     """Raise `InvalidInputError` if there are no estimates, or the simulations do not grow."""
     # Separate streams, so that the first stage owes nothing to how much evidence there is.
     simulating, drawing, sampling = np.random.default_rng(settings.seed).spawn(3)
+    model = in_last_life(model, observations)
     series = size_series(model, observations, settings.source)
     evidence, paths = Evidence.of(model, series), settings.evidence_paths
     cracks = SimulatedCracks.of(model, series, simulating)

@@ -11,7 +11,7 @@ from cracktrack.api.problems import documented
 from cracktrack.api.replies import reply
 from cracktrack.api.service import TheService
 from cracktrack.monitor.cache import LiveState
-from cracktrack.monitor.estimates import fault_notices
+from cracktrack.monitor.estimates import service_notices
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import RulDetail
 from cracktrack.tracking.what_if import what_if
@@ -37,7 +37,7 @@ async def post_what_if(
     def respond(live: LiveState, standing: Standing) -> Response:
         points = query.quantiles, query.at_cycles or None
         found = what_if(live.model, live.state, scenario, asset_id, standing.pending, *points)
-        warnings = [*found.warnings, *fault_notices(standing)]
+        warnings = [*found.warnings, *service_notices(standing)]
         return reply(found.model_copy(update={"warnings": warnings}))
 
     await service.wait_for_pending(asset_id, query.wait)
