@@ -36,7 +36,7 @@ def test_a_late_repair_begins_a_new_life_and_can_be_retracted(postgres_url, path
         history = all_pages(client, f"{path}/history", limit=1, order="desc")[::-1]
         assert history[:3] == old_history
         assert [each["repairs"] for each in history] == [0, 0, 0, 1, 1, 1]
-        assert history[3]["record"]["source"] is None
+        assert [history[3]["record"][name] for name in ("kind", "source")] == ["repair", None]
         assert changes() == [("critical", "reading", "visual"), ("ok", "repair", None)]
         for route in ("history", "observations"):
             assert REPAIRS not in client.get(f"{path}/{route}?format=csv").text

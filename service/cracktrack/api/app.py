@@ -23,6 +23,7 @@ from cracktrack.api.routes import (
     retractions,
     statuses,
     streams,
+    what_if,
 )
 from cracktrack.api.service import Service
 from cracktrack.api.settings import Settings
@@ -32,7 +33,7 @@ from cracktrack.monitor import Analyses, Fleets, Monitor
 from cracktrack.store import Database
 
 _ROUTES = (
-    *(assets, observations, retractions, estimates, logs, statuses, analyses),
+    *(assets, observations, retractions, estimates, what_if, logs, statuses, analyses),
     *(fleets, histories, streams, probes),
 )
 _DESCRIPTION = """\

@@ -14,7 +14,7 @@ from cracktrack.api.problems import documented
 from cracktrack.api.replies import AppliedRecord, HistoryEntry, HistoryPage, ObservationPage, reply
 from cracktrack.api.service import TheService
 from cracktrack.api.spreadsheets import history_csv, observations_csv
-from cracktrack.monitor.naming import shown_source
+from cracktrack.monitor.naming import kind_of, shown_source
 from cracktrack.store import history, log
 
 _CSV = "text/csv"
@@ -78,7 +78,11 @@ def _document(stored: log.Flagged) -> dict[str, Any]:
 def _entry(step: history.Step) -> HistoryEntry:
     cycles, source, record_id = step.key
     record = AppliedRecord(
-        cycles=cycles, source=shown_source(source), id=record_id or None, flag=step.flag
+        cycles=cycles,
+        kind=kind_of(source),
+        source=shown_source(source),
+        id=record_id or None,
+        flag=step.flag,
     )
     return HistoryEntry(**dict(step.estimate), record=record)
 
