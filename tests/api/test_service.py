@@ -84,7 +84,8 @@ def test_the_openapi_examples_work(client):
     for body in examples("/v1/assets/{id}/observations", "post").values():
         reply = post(client, "/v1/assets/panel", body).json()
         assert "rejected" not in statuses(reply)
-        assert reply["estimate"]["warnings"] == []
+        codes = {warning["code"] for warning in reply["estimate"]["warnings"]}
+        assert codes <= {"one_gauge_only"}  # the example frame has one value
     for body in examples("/v1/assets/{id}/retractions", "post").values():
         assert client.post("/v1/assets/panel/retractions", json=body).is_success
 
