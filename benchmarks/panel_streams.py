@@ -23,9 +23,29 @@ class Frame:
     rul_cycles: float
 
 
-def stream(path: Path, c: float, noise_microstrain: float, rng: np.random.Generator) -> list[Frame]:
+def table_of(path: Path) -> np.ndarray:
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def healthy_stream(
+    frames: int, cycles_apart: int = 1000, change_microstrain: np.ndarray | float = 0.0
+) -> list[dict[str, Any]]:
+    """Exact frames of the panel with no crack."""
+    table = table_of(PATHS[0].with_name("healthy.csv"))
+    gauges = [name for name in table.dtype.names or () if name.startswith("S")]
+    values = np.array([table[name] for name in gauges]) + change_microstrain
+    microstrain = dict(zip(gauges, values.tolist(), strict=True))
+    return [
+        {"source": "fbg", "cycles": index * cycles_apart, "microstrain": microstrain}
+        for index in range(frames)
+    ]
+
+
+def stream(
+    path: Path | np.ndarray, c: float, noise_microstrain: float, rng: np.random.Generator
+) -> list[Frame]:
     """Evenly spaced frames over the life of one path's crack, with the truth at each."""
-    table = np.genfromtxt(path, delimiter=",", names=True)
+    table = table_of(path) if isinstance(path, Path) else path
     columns = table.dtype.names or ()
     along = {name: CubicSpline(table["half_length_mm"], table[name]) for name in columns}
     sizes_mm = np.linspace(START_MM, FAILURE_MM, 801)

@@ -55,7 +55,7 @@ def with_reserve(
     if presence is None or (onset := onset_of(cloud.model)) is None or reserve == 0:
         return born
     prior, edges = cloud.model.prior, _delay_edges(onset, reserve)
-    fresh = prior.sample(rng, reserve)
+    fresh = prior.sample_later(rng, reserve)
     so_far = cloud.with_particles(fresh).age_cycles(presence.as_of)
     fresh[prior.rows[ONSET]] = np.append(so_far[:-1] + (edges[:-1] + edges[1:]) / 2, _NEVER)
     weights = Weights(np.append(born.weights.log, np.full(reserve, -np.inf)))

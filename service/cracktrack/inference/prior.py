@@ -24,6 +24,8 @@ _TAIL_SCALE = float(ndtri(0.95) / stdtrit(_TAIL_DOF, 0.95))
 _TAIL_HEIGHT = 3 / 8 / _TAIL_SCALE  # its density at 0
 # A tight fleet's tails alone would leave no particle for a crack that is several times as fast.
 _ROGUE_SHARE, _ROGUE_LN_C_SD = 0.02, 0.8
+# A crack that starts later starts in the lowest tenth of the initial sizes, unless by an impact.
+_SMALL, _SUDDEN_SHARE = 0.1, 0.05
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,15 @@ class Prior:
             particles[row] = self.marginals[name].from_score(particles[row])
         return particles.astype(np.float32)
 
+    def sample_later(self, rng: np.random.Generator, count: int) -> Floats:
+        """Cracks that have yet to start. Their onsets are the caller's to set."""
+        particles = self.sample(rng, count)
+        if SIZE in self.rows:
+            small = np.flatnonzero(rng.random(count) > _SUDDEN_SHARE)
+            scores = ndtri(_SMALL * (1 - rng.random(len(small))))
+            particles[self.rows[SIZE], small] = self.marginals[SIZE].from_score(scores)
+        return particles
+
     def values(self, particles: Floats, name: str) -> Floats:
         """One quantity for every particle, shape (n,)."""
         marginal = self.marginals[name]
@@ -81,6 +92,10 @@ class Prior:
             total[(coordinate < low) | (coordinate > high)] = -np.inf
         if self._is_correlated or self._has_heavy_tails:
             total += self._log_copula(particles)
+        if ONSET in self.rows and SIZE in self.rows:
+            is_small = self._score(particles, SIZE) <= ndtri(_SMALL)
+            ratio = _SUDDEN_SHARE + (1 - _SUDDEN_SHARE) * is_small / _SMALL
+            total += np.log(ratio) * (particles[self.rows[ONSET]] > 0)
         return total
 
     @property

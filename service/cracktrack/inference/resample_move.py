@@ -17,6 +17,7 @@ from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 
 _MOVE_BELOW = 0.3  # effective share of the particles
+_UNLIKELY, _UNLIKELY_MOVE_BELOW = 0.02, 0.15  # most panels are healthy, and should cost little
 _TEMPER_BELOW = 0.05  # too few to take an estimate from, so the reading is applied in stages
 _STAGE_SHARE = 0.25
 _MAX_STAGES = 20
@@ -59,7 +60,8 @@ class ResampleMove:
         return belief
 
     def needs_move(self, belief: Belief) -> bool:
-        return belief.weights.effective_share < _MOVE_BELOW or is_short_of_reserve(belief)
+        least = _MOVE_BELOW if belief.crack_probability > _UNLIKELY else _UNLIKELY_MOVE_BELOW
+        return belief.weights.effective_share < least or is_short_of_reserve(belief)
 
     def move(self, belief: Belief, rng: np.random.Generator) -> Belief:
         return self._move(belief, [], rng)

@@ -15,7 +15,7 @@ RECENT_FRAMES = 8
 _KEPT = 0.95  # of a fading sum, from one frame to the next
 _TREND_SD = (1 - _KEPT**2) ** -0.5
 DRIFTS_ABOVE, _RECOVERS_BELOW = 4.5 * _TREND_SD, 1.5 * _TREND_SD
-_MOST_SCORE = 3.0  # that one frame adds to a trend
+_USUAL_SCORE, _MOST_SCORE = 0.8, 3.0  # the mean size of one, and the most that it adds to a trend
 _SPIKING_ABOVE, _ERRATIC_ABOVE = 0.11, 0.3  # shares of recent frames
 _STUCK_ABOVE = 12.0  # minus the log probability of so many repeats
 _LEAST_REPEAT_SHARE = 0.03
@@ -128,9 +128,11 @@ class GaugeHealth:
         wild, read, sign = seen.wild, self.readable, np.where(scores < 0, -1, 1)
         run = np.where(wild, np.where(self.wild_run * sign > 0, self.wild_run, 0) + sign, 0)
         score = np.clip(scores / self.allowance, -_MOST_SCORE, _MOST_SCORE) * ~wild
+        # A drifter may be off either way, so it must come right in size and not just on average.
+        score = np.where(self.drifting, np.abs(score) - _USUAL_SCORE, score)
         trend = np.where(read, _KEPT * self.trend + score, self.trend)
         # One that was zeroed anew has nothing left to be compared with.
-        still_drifting = self.rezeroed | (np.abs(trend) > _RECOVERS_BELOW)
+        still_drifting = self.rezeroed | (trend > _RECOVERS_BELOW)
         return replace(
             self,
             wild_run=np.where(read, run, self.wild_run),
@@ -144,7 +146,7 @@ class GaugeHealth:
         """A gauge gets one new zero. At its next fault it is taken to drift."""
         one = np.arange(len(self.trend)) == gauge
         rezeroes = jumped and not self.rezeroed[gauge]
-        trend = 0.0 if rezeroes else np.copysign(DRIFTS_ABOVE, self.trend)
+        trend = 0.0 if rezeroes else DRIFTS_ABOVE
         return replace(
             self,
             wild_run=self.wild_run * ~one,
