@@ -44,18 +44,26 @@ def grown(law, cycles, size_mm=START_MM, m=M, factor=1.0):
     """The size after each (peak, ratio) that the strip survives. `factor` multiplies C."""
     sizes_mm = []
     for peak_mpa, ratio in cycles:
-        secant = 1 / math.cos(math.pi * size_mm / WIDTH_MM)
-        k_max = peak_mpa * math.sqrt(math.pi * size_mm / 1000 * secant)
-        if k_max >= (CRITICAL_K if law == "forman" else TOUGHNESS):
+        k_max = peak_mpa * k_per_mpa(size_mm)
+        if k_max >= fracture_k(law):
             break
-        size_mm += 1000 * factor * _rate(law, k_max, max(ratio, 0), m)
+        size_mm += 1000 * factor * rate_m(law, k_max, ratio, m)
         if size_mm >= 0.475 * WIDTH_MM:
             break
         sizes_mm.append(size_mm)
     return sizes_mm
 
 
-def _rate(law, k_max, ratio, m):
+def k_per_mpa(size_mm):
+    return math.sqrt(math.pi * size_mm / 1000 / math.cos(math.pi * size_mm / WIDTH_MM))
+
+
+def fracture_k(law):
+    return CRITICAL_K if law == "forman" else TOUGHNESS
+
+
+def rate_m(law, k_max, ratio, m=M):
+    ratio = max(ratio, 0)
     k_range = (1 - ratio) * k_max
     if law == "walker":
         return C * (k_range / (1 - ratio) ** (1 - GAMMA)) ** m

@@ -9,7 +9,7 @@ from cracktrack.inference.prior import LN_C, LN_K_ERROR, ONSET, SIZE, STRESS_FAC
 from cracktrack.inference.scatter import Scatter
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.exposure import ExposureScale
-from cracktrack.physics.forman import Approach, Passage
+from cracktrack.physics.forman import Approach
 from cracktrack.physics.life import GrowthPaths, paris_paths
 from cracktrack.physics.loads import tensile_range
 from cracktrack.physics.structure import Cracks, Structure
@@ -130,7 +130,7 @@ class Cloud:
         for stage in scale.chronicle.stages(since, scale.position(self.m)):
             age_then = age_then + stage.share * whole
             cycles = np.clip(age_then, 0.0, stage.share * whole)  # none before the onset
-            reached = Passage(self.approach, stage.peaks).after(reached, cycles)
+            reached = self.approach.after(stage.peaks, reached, cycles)
         return reached
 
     def _ln_c(self) -> Floats:

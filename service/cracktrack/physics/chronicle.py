@@ -1,8 +1,9 @@
 """When the high peaks came. Forman's law needs it: they do more to a crack that is longer.
 
-Exposure is cut into fixed slots, each a little longer than the last. A slot holds the moments of
-the peaks that filled it, weighted by their worth. So entries only ever grow, and two chronicles
-can be subtracted or averaged like the worths that they follow.
+A chronicle is a fixed row of slots, each with the moments of the peaks that filled it, weighted by
+their worth. Another load begins the next slot, but slots open only as exposure grows, so that no
+number of changes uses them up. Entries never fall, and two chronicles can be subtracted or averaged
+like the worths that they follow.
 """
 
 from collections.abc import Iterator
@@ -16,13 +17,14 @@ import numpy as np
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.forman import Peaks
 
-_SLOTS = 72
-_SLOT_GROWTH = 1.12
-_FIRST_SLOT = 0.02  # of a typical life; the last begins at 56 lives
-_POWERS = np.arange(4)  # of the peak: enough to find two peaks that act like all
-_MOST_STAGES = 6
-_NEGLIGIBLE_TREND = 3e-4
-_ONE_LEVEL = 1e-8  # a relative variance that is only rounding
+_SLOTS, _FREE_SLOTS = 64, 8
+_FIRST_WAIT, _WAIT_GROWTH = 0.03, 1.14  # in typical lives; the last slot opens at 40
+_ALIKE = 0.01  # of the moments of two loads that share a slot
+_POWERS = np.arange(8)  # of the peak: enough to find four peaks that act like all
+_MOST_STAGES = 8
+_TREND_POWER = 5  # a high one, as the highest peaks gain most from a longer crack
+_NEGLIGIBLE_TREND = 1e-4
+_ROUNDING = 1e-9  # moments that are this near to singular are those of fewer peaks
 _TINY = np.finfo(float).tiny
 
 
@@ -42,30 +44,45 @@ class Chronicle:
     def size(self) -> int:
         return _SLOTS * len(self.nodes) * len(_POWERS)
 
-    def entries(self, so_far: Floats, worth: Floats, peaks: Floats, worths: Floats) -> Floats:
-        """For `worth` more, from cycles with these peaks and these `worths` (peaks, exponents)."""
-        nodes, middle = list(self.nodes), self.nodes[1]
+    def extended(self, exposure: Floats, worth: Floats, peaks: Floats, worths: Floats) -> Floats:
+        """The entries after `worth` more, from these peaks with `worths` (peaks, exponents)."""
+        slots, nodes, middle = self._slots(exposure).copy(), list(self.nodes), self.nodes[1]
         moments = worths[:, nodes].T @ peaks[:, np.newaxis] ** _POWERS
-        moments *= worth[nodes, np.newaxis] / np.maximum(moments[:, :1], _TINY)
-        passed = np.clip(self._edges - so_far[middle], 0.0, max(worth[middle], _TINY))
-        return np.outer(np.diff(passed) / passed[-1], moments).ravel()
+        if min(worth[middle], moments[:, 0].min()) <= 0:
+            return slots.ravel()
+        moments /= moments[:, :1]
+        added = moments * worth[nodes, np.newaxis]
+        at = int(np.flatnonzero(slots[:, 1, 0]).max(initial=0))
+        held = slots[at, 1]
+        is_alike = np.allclose(held, held[0] * moments[1], rtol=_ALIKE, atol=0.0)
+        wait = np.inf if is_alike else self._opens_at[at + 1] - exposure[middle]
+        share = np.clip(wait / worth[middle], 0.0, 1.0)
+        slots[at] += share * added
+        if share < 1:
+            slots[at + 1] += (1 - share) * added
+        return slots.ravel()
 
     def stages(self, exposure: Floats, position: Floats) -> Iterator[Stage]:
         """In order, for cracks whose m has this `position` on the grid of exponents."""
-        slots = exposure[-self.size :].reshape(_SLOTS, len(self.nodes), len(_POWERS))
+        slots = self._slots(exposure)
         slots = slots[(slots[:, :, 0] > 0).all(axis=1)]
         if len(slots) == 0:
             return
-        sums = np.add.reduceat(slots, _stage_starts(slots[:, 1, 0], slots[:, 1, -1]))
+        sums = np.add.reduceat(slots, _stage_starts(slots[:, 1, 0], slots[:, 1, _TREND_POWER]))
         near = np.array([np.interp(position, self.nodes, row) for row in np.eye(len(self.nodes))])
         worths = np.exp(np.log(sums[:, :, 0]) @ near)
         for share, stage in zip(worths / worths.sum(axis=0), sums, strict=True):
-            yield Stage(share, _two_peaks(*(stage[:, 1:] / stage[:, :1]).T @ near))
+            peaks, shares = _gauss_rule(stage)
+            yield Stage(share, Peaks(peaks, shares @ near))
+
+    def _slots(self, exposure: Floats) -> Floats:
+        return exposure[-self.size :].reshape(_SLOTS, len(self.nodes), len(_POWERS))
 
     @cached_property
-    def _edges(self) -> Floats:
-        inner = _FIRST_SLOT * self.typical_life_cycles * _SLOT_GROWTH ** np.arange(_SLOTS - 1)
-        return np.concatenate([[0.0], inner, [np.inf]])
+    def _opens_at(self) -> Floats:
+        """The least worth at which each slot may be begun."""
+        lives = _FIRST_WAIT * _WAIT_GROWTH ** np.arange(_SLOTS - _FREE_SLOTS)
+        return np.concatenate([np.zeros(_FREE_SLOTS), self.typical_life_cycles * lives, [np.inf]])
 
 
 def _stage_starts(worth: Floats, moment: Floats) -> list[int]:
@@ -86,14 +103,18 @@ def _stage_starts(worth: Floats, moment: Floats) -> list[int]:
     return edges[:-1]
 
 
-def _two_peaks(mean: Floats, square: Floats, cube: Floats) -> Peaks:
-    """The two-point Gauss rule for these moments. It is exact for a mix of two levels."""
-    variance, least = square - mean**2, _ONE_LEVEL * mean**2
-    if np.all(variance <= least):
-        return Peaks(mean[np.newaxis], np.ones((1, 1)))
-    variance = np.maximum(variance, least)
-    lean = (cube - 3 * mean * square + 2 * mean**3) / variance
-    apart = np.sqrt(lean**2 + 4 * variance)
-    high_share = (1 - lean / apart) / 2
-    peaks = mean + np.array([lean - apart, lean + apart]) / 2
-    return Peaks(peaks, np.array([1 - high_share, high_share]))
+def _gauss_rule(sums: Floats) -> Peaks:
+    """A few peaks with the moments of the middle exponent, and their shares at each exponent.
+
+    It is exact for as many levels as it has peaks. `sums` has shape (exponents, powers).
+    """
+    unit = sums[1, 1] / sums[1, 0]
+    moments = sums / sums[:, :1] / unit**_POWERS
+    for count in range(len(_POWERS) // 2, 0, -1):
+        at = np.add.outer(np.arange(count), np.arange(count))
+        if np.linalg.eigvalsh(moments[1, at])[0] > _ROUNDING:
+            break
+    peaks = np.linalg.eigvals(np.linalg.solve(moments[1, at], moments[1, at + 1])).real
+    shares = np.linalg.solve(np.vander(peaks, increasing=True).T, moments[:, :count].T)
+    shares = np.maximum(shares, 0.0)
+    return Peaks(unit * peaks[:, np.newaxis], shares / shares.sum(axis=0))

@@ -45,11 +45,10 @@ class ExposureScale:
 
     def after(self, exposure: Floats, worth: Floats, levels: Levels) -> Floats:
         """The exposure once cycles like these have added `worth` to it."""
-        so_far, entries = np.split(exposure, [len(self.exponents)])
-        if self.chronicle:
-            added = self.chronicle.entries(so_far, worth, levels.peaks, self.worths(levels))
-            entries = entries + added
-        return np.concatenate([so_far + worth, entries])
+        if self.chronicle is None:
+            return exposure + worth
+        entries = self.chronicle.extended(exposure, worth, levels.peaks, self.worths(levels))
+        return np.concatenate([exposure[: len(worth)] + worth, entries])
 
     def ln_worth(self, m: Floats, load_range: Floats | float, ratio: Floats | float) -> Floats:
         """Of one cycle, in reference cycles."""

@@ -17,6 +17,7 @@ from cracktrack.physics.life import GrowthPaths
 # Keeps a rare peak, whose time is known only roughly, from breaking a crack that bore it.
 _LEAST_DWELL = 0.01
 _PEAK_NODES = np.array([0.0, 0.25, 0.42, 0.56, 0.68, 0.78, 0.87, 0.94, 1.0])  # of the highest
+_WINDOW = 12  # nodes
 _TINY = 1e-200
 
 
@@ -29,7 +30,7 @@ class Peaks(NamedTuple):
     def dwell(self, nearness: Floats) -> Floats:
         """`nearness` is K / K_c at unit load."""
         haste = np.zeros_like(nearness)
-        for peak, share in zip(self.peaks, self.shares, strict=True):
+        for peak, share in zip(*(each.astype(nearness.dtype) for each in self), strict=True):
             haste += share / np.maximum(1 - peak * nearness, _LEAST_DWELL)
         return 1 / haste
 
@@ -66,7 +67,21 @@ class Approach:
         start = np.minimum((span == 0).sum(axis=0), len(span) - 1), np.arange(span.shape[1])
         ln_k_start = (ln_k[1:] - k_slope * span)[start]
         ln_k_along = np.where(path_cycles > 0, ln_k_along, ln_k_start)
-        return cls(path_cycles, np.exp(ln_k_along) / critical_k_at_unit_load)
+        return cls(path_cycles, (np.exp(ln_k_along) / critical_k_at_unit_load).astype(np.float32))
+
+    def after(self, peaks: Peaks, start: Floats, cycles: Floats) -> Floats:
+        """As `Passage.after`, but it works out the dwell only as far as the cracks get."""
+        last = len(self.path_cycles) - 1
+        first = max(int((self.path_cycles <= start).all(axis=1).sum()) - 1, 0)
+        for low in range(min(first, last - 1), last, _WINDOW):
+            rows = slice(low, low + _WINDOW + 1)
+            passage = Passage(Approach(self.path_cycles[rows], self.nearness[rows]), peaks)
+            end = passage.approach.path_cycles[-1]
+            left = cycles - passage.cycles_between(start, end)
+            start = np.where((cycles > 0) & (start < end), passage.after(start, cycles), start)
+            if not (cycles := np.maximum(left, 0.0)).any():
+                break
+        return start
 
 
 @dataclass(frozen=True)
@@ -92,13 +107,14 @@ class Passage:
     def _spent(self, path_cycles: Floats) -> Floats:
         at = _place(self.approach.path_cycles, path_cycles)
         entry, across, first, rise = self._step(at)
-        share = np.minimum(path_cycles - entry, across) / across
+        share = np.clip(path_cycles - entry, 0.0, across) / across
         return np.asarray(self._node_spent.take(at) + across * share * (first + rise * share / 2))
 
     def _step(self, at: Indices) -> tuple[Floats, Floats, Floats, Floats]:
         """The path cycles and the dwell at a node, each with its change to the next."""
         ends = np.array([at, at + len(at)])
-        (entry, end), (first, last) = self.approach.path_cycles.take(ends), self._dwell.take(ends)
+        entry, end = self.approach.path_cycles.take(ends)
+        first, last = self._dwell.take(ends).astype(float)
         return entry, np.maximum(end - entry, _TINY), first, last - first
 
     @cached_property
@@ -108,7 +124,7 @@ class Passage:
     @cached_property
     def _node_spent(self) -> Floats:
         steps = np.diff(self.approach.path_cycles, axis=0) * (self._dwell[:-1] + self._dwell[1:])
-        spent = np.zeros_like(self._dwell)
+        spent = np.zeros(self._dwell.shape)
         np.cumsum(steps / 2, axis=0, out=spent[1:])
         return spent
 
