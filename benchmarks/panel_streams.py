@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_simpson
 from scipy.interpolate import CubicSpline
 
 PATHS = sorted((Path(__file__).parents[1] / "tests/data/panel").glob("path_*.csv"))
+HEALTHY = PATHS[0].with_name("healthy.csv")
 NOMINAL_C, M, RATIO = 2.382e-12, 3.2, 0.1  # mm/cycle and MPa√mm
 START_MM, FAILURE_MM = 10.0, 50.0
 FRAMES = 75
@@ -31,10 +32,9 @@ def healthy_stream(
     frames: int, cycles_apart: int = 1000, change_microstrain: np.ndarray | float = 0.0
 ) -> list[dict[str, Any]]:
     """Exact frames of the panel with no crack."""
-    table = table_of(PATHS[0].with_name("healthy.csv"))
-    gauges = [name for name in table.dtype.names or () if name.startswith("S")]
-    values = np.array([table[name] for name in gauges]) + change_microstrain
-    microstrain = dict(zip(gauges, values.tolist(), strict=True))
+    table = np.genfromtxt(HEALTHY, dtype=None, delimiter=",", names=True, encoding="utf-8")
+    values = table["microstrain"] + change_microstrain
+    microstrain = dict(zip(table["sensor"].tolist(), values.tolist(), strict=True))
     return [
         {"source": "fbg", "cycles": index * cycles_apart, "microstrain": microstrain}
         for index in range(frames)

@@ -84,7 +84,7 @@ def sizes(*sizes_mm, source="visual"):
 )
 def test_probability_and_size_are_those_of_the_grid(probability, rows):
     expected, (low_mm, high_mm) = exact(probability, rows)
-    found = estimate_after(plate(probability), rows).diagnosis
+    found = estimate_after(plate(probability, 32_000 if len(rows) < 4 else 4000), rows).diagnosis
     assert found.crack_probability == pytest.approx(expected, rel=0.12)
     assert 1 - found.crack_probability == pytest.approx(1 - expected, rel=0.2)
     assert np.all((low_mm < percentiles(found.size_mm)) & (percentiles(found.size_mm) < high_mm))

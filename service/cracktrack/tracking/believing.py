@@ -74,11 +74,12 @@ def _cleared_up(built: AssetModel, state: TrackState, frame: Screened) -> TrackS
     if found.crack_frames and (overruled := _overruled(model, state, found.crack_frames)):
         return overruled[0]
     state = state.with_gauges(reading.source, found.health)
-    if found.blamed is None or not state.belief.history:
+    struck = found.health.distrusted | (np.arange(len(model.gauges)) == found.blamed)
+    own = [each for each in state.belief.history if each.source == reading.source]
+    if not own or (found.blamed is None and not any(struck[each.present].any() for each in own)):
         return state
-    blamed = np.arange(len(model.gauges)) == found.blamed
     history = tuple(
-        each.without(blamed) if each.source == reading.source else each
+        each.without(struck) if each.source == reading.source else each
         for each in state.belief.history
     )
     model = calibrated(built, state)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cracktrack.inference.carryover import long_run_gain
-from cracktrack.inference.locating import Located, MeanFrame, chi_square, locate, mean_frame
+from cracktrack.inference.locating import MeanFrame, chi_square, locate, mean_frame
 from cracktrack.inference.outliers import misfits
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.tracking.calibrating import strain_source
@@ -27,6 +27,7 @@ _CLEARLY_BETTER = 14.0  # in χ²
 _LARGEST_JUMP_MICROSTRAIN = 3e3
 _LEAST_GAUGES = 6  # a crack has three unknowns and a frame two, so fewer fit anything
 _MOST_BLAMED = 1 / 3
+_TREND_KEPT = 0.75  # of one that was looked into, so that it is again in a few frames
 
 
 class Suspicion(NamedTuple):
@@ -53,7 +54,7 @@ def _of_a_step(model: AssetModel, health: GaugeHealth, expected: Floats, off: Ma
     source, last = strain_source(model, frames[-1].reading.source), frames[-1].reading
     mean = _mean(model, frames, expected, health)
     crack = locate(source, mean, mean.present, model.rng("locate", *last.key))
-    explains, gauge = _explains(crack, mean), int(off.argmax())
+    explains, gauge = _is_explained(crack.chi_square, int(mean.present.sum())), int(off.argmax())
     if off.sum() > 1:  # together, so they have one cause; they stay out of use while it lasts
         return Suspicion(health, None, frames if explains else ())
     gain = chi_square(source, mean, expected, ~off) - chi_square(
@@ -65,7 +66,9 @@ def _of_a_step(model: AssetModel, health: GaugeHealth, expected: Floats, off: Ma
     health = health.blaming(gauge, jumped=True)
     if explains:
         health = replace(health, lookalike=Lookalike(gauge, health.frames, *crack.crack.tolist()))
-    return Suspicion(health, gauge, frames if explains and gain > _CLEARLY_BETTER else ())
+    never_agreed = health.frames <= RUN + 1  # so nothing says that there was a step at all
+    is_crack = explains and (gain > _CLEARLY_BETTER or never_agreed)
+    return Suspicion(health, gauge, frames if is_crack else ())
 
 
 def _of_a_trend(model: AssetModel, health: GaugeHealth, expected: Floats) -> Suspicion:
@@ -81,9 +84,13 @@ def _of_a_trend(model: AssetModel, health: GaugeHealth, expected: Floats) -> Sus
         (locate(source, mean, everyone != gauge, rng).chi_square, gauge)
         for gauge in set(worst.tolist())
     )
-    if crack.chi_square - rest > _CLEARLY_BETTER and _may_blame(health):
+    if not _is_explained(rest, len(present) - 1):
+        health = replace(health, unexplained_at=health.frames)
+    elif crack.chi_square - rest > _CLEARLY_BETTER and _may_blame(health):
         return Suspicion(health.blaming(gauge, jumped=False), gauge)
-    return Suspicion(replace(health, trend=np.where(health.drifting, 1, 0.75) * health.trend))
+    return Suspicion(
+        replace(health, trend=np.where(health.drifting, 1, _TREND_KEPT) * health.trend)
+    )
 
 
 def _mean(
@@ -97,8 +104,8 @@ def _mean(
     return mean._replace(covariance=inflation * mean.covariance)
 
 
-def _explains(crack: Located, mean: MeanFrame) -> bool:
-    return bool(chdtrc(mean.present.sum() - 3, crack.chi_square) > _EXPLAINS_ABOVE)
+def _is_explained(least_chi_square: float, gauges: int) -> bool:
+    return bool(chdtrc(max(gauges - 3, 1), least_chi_square) > _EXPLAINS_ABOVE)
 
 
 def _may_blame(health: GaugeHealth) -> bool:

@@ -16,7 +16,7 @@ _KEPT = 0.95  # of a fading sum, from one frame to the next
 _TREND_SD = (1 - _KEPT**2) ** -0.5
 DRIFTS_ABOVE, _RECOVERS_BELOW = 4.5 * _TREND_SD, 1.5 * _TREND_SD
 _USUAL_SCORE, _MOST_SCORE = 0.8, 3.0  # the mean size of one, and the most that it adds to a trend
-_SPIKING_ABOVE, _ERRATIC_ABOVE = 0.11, 0.3  # shares of recent frames
+_SPIKING_ABOVE, _NOISY_ABOVE = 0.11, 0.3  # shares of recent frames
 _STUCK_ABOVE = 12.0  # minus the log probability of so many repeats
 _LEAST_REPEAT_SHARE = 0.03
 _SD_PER_MEDIAN_SCORE = 1.48
@@ -49,6 +49,7 @@ class GaugeHealth:
     left_out: Indices
     rezeroed: Mask
     drifting: Mask
+    noisy: Mask  # too often wild for its other values to be trusted
     since_cycles: Floats
     frames: int = 0
     repeat_share: float = 0.0  # coarse values repeat by chance
@@ -56,13 +57,14 @@ class GaugeHealth:
     first_cycles: float | None = None  # of this life's frames
     recent: tuple[Seen, ...] = ()
     lookalike: Lookalike | None = None
+    unexplained_at: int | None = None  # the last frame at which no crack fitted the recent ones
     lone_witness: int | None = None  # the gauge that sees nearly all of the crack
 
     @classmethod
     def new(cls, gauges: int) -> Self:
         unknown, counts = np.full(gauges, np.nan), np.zeros(gauges, dtype=np.intp)
         sums, none = np.zeros(gauges), np.zeros(gauges, dtype=bool)
-        return cls(unknown, counts, sums, counts, sums, sums, counts, none, none, unknown)
+        return cls(unknown, counts, sums, counts, sums, sums, counts, none, none, none, unknown)
 
     @property
     def stuck(self) -> Mask:
@@ -70,7 +72,7 @@ class GaugeHealth:
 
     @property
     def erratic(self) -> Mask:
-        return (np.abs(self.wild_run) >= RUN) | (self.wild_share > _ERRATIC_ABOVE)
+        return (np.abs(self.wild_run) >= RUN) | self.noisy
 
     @property
     def readable(self) -> Mask:
@@ -80,7 +82,7 @@ class GaugeHealth:
     @property
     def distrusted(self) -> Mask:
         """These are watched for recovery, but not used."""
-        return self.drifting | (self.wild_share > _ERRATIC_ABOVE)
+        return self.drifting | self.noisy
 
     @property
     def allowance(self) -> float:
@@ -107,7 +109,9 @@ class GaugeHealth:
         share = self.repeat_share
         if compared.any():
             share += (repeats[compared].mean() - share) / min(max(self.frames, 1), 50)
-        surprise = self.surprise - np.log(max(share, _LEAST_REPEAT_SHARE))
+        each = -np.log(max(share, _LEAST_REPEAT_SHARE))
+        frozen = repeats[compared].all() * compared.sum() * each  # a logger that repeats a frame
+        surprise = np.maximum(self.surprise + each, frozen)
         return replace(
             self,
             last_microstrain=np.where(silent, self.last_microstrain, microstrain),
@@ -133,10 +137,12 @@ class GaugeHealth:
         trend = np.where(read, _KEPT * self.trend + score, self.trend)
         # One that was zeroed anew has nothing left to be compared with.
         still_drifting = self.rezeroed | (trend > _RECOVERS_BELOW)
+        wild_share = self.wild_share + read * (1 - _KEPT) * (wild - self.wild_share)
         return replace(
             self,
             wild_run=np.where(read, run, self.wild_run),
-            wild_share=self.wild_share + read * (1 - _KEPT) * (wild - self.wild_share),
+            wild_share=wild_share,
+            noisy=wild_share > np.where(self.noisy, _SPIKING_ABOVE, _NOISY_ABOVE),
             trend=trend,
             drifting=self.drifting & still_drifting,
             recent=(*self.recent, seen)[-RECENT_FRAMES:],
@@ -162,10 +168,11 @@ class GaugeHealth:
         return replace(
             self,
             wild_run=np.zeros_like(self.wild_run),
-            wild_share=np.zeros_like(self.wild_share),
+            wild_share=self.wild_share * self.noisy,
             trend=self.trend * self.drifting,
             recent=(),
             lookalike=None,
+            unexplained_at=None,
             lone_witness=None,
         )
 

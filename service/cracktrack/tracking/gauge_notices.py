@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cracktrack.physics.arrays import Mask
 from cracktrack.tracking.gauge_health import RUN, GaugeHealth, Lookalike
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.state import TrackState
 
-_LOOKALIKE_SHOWN_FOR = 100  # frames
+_LOOKALIKE_SHOWN_FOR = 100  # frames; by then the other gauges would have shown such a crack
+_UNEXPLAINED_SHOWN_FOR = 30
 _MANY_AT_ODDS = 3  # gauges that have each been blamed
 _LEAST_IN_USE = 0.5  # of those that have ever given a value
 
@@ -33,12 +33,12 @@ def gauges_raise_doubt(model: AssetModel, state: TrackState) -> bool:
 
 
 def _doubts(model: AssetModel, name: str, health: GaugeHealth) -> Iterator[tuple[str, str]]:
-    if (at_odds := _at_odds(health)).any():
+    if _fits_no_crack(health):
         yield (
             "no_crack_fits",
-            f"No single crack explains {', '.join(np.array(model.gauges)[at_odds])} of {name!r}, "
-            "so the estimate does not allow for what they show. There may be a second crack, "
-            "damage of another kind, or a panel that needs a baseline. Inspect it.",
+            f"No single crack explains the gauges of {name!r}, so the estimate may not hold. There "
+            "may be a second crack, damage of another kind, several bad gauges, or a panel that "
+            "needs a baseline. Inspect it.",
         )
     if crack := _lookalike(health):
         yield (
@@ -56,10 +56,11 @@ def _doubts(model: AssetModel, name: str, health: GaugeHealth) -> Iterator[tuple
         )
 
 
-def _at_odds(health: GaugeHealth) -> Mask:
-    off = health.readable & (health.erratic | health.drifting)
-    blamed = off | health.rezeroed
-    return blamed & bool(off.sum() > 1 or blamed.sum() >= _MANY_AT_ODDS)
+def _fits_no_crack(health: GaugeHealth) -> bool:
+    """Damage that the model lacks may have been blamed on one gauge after another."""
+    off, at = health.readable & (health.erratic | health.drifting), health.unexplained_at
+    is_recent = at is not None and health.frames - at < _UNEXPLAINED_SHOWN_FOR
+    return bool(is_recent or off.sum() > 1 or (off | health.rezeroed).sum() >= _MANY_AT_ODDS)
 
 
 def _lookalike(health: GaugeHealth) -> Lookalike | None:
