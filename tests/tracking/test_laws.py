@@ -172,3 +172,26 @@ def test_a_level_under_the_paris_law_is_stored_with_no_new_fields():
     )
     assert stored["load"] == level(80, 0)
     assert not {"gamma", "critical_k_mpa_sqrt_m"} & set(stored["growth"])
+
+
+def test_a_forman_crack_that_starts_later_bears_only_the_later_loads():
+    initial = {"size_mm": euler.START_MM, "cycles": 0, "crack_probability": 0.1}
+    model = model_of(strip("forman", level(110, 0), initial=initial, filter={"particles": 400}))
+    state, _ = run(model, [{"cycles": at, "load": level(90, 0.2)} for at in (500, 2500)])
+    cloud, exposure = state.belief.cloud, state.clock.exposure
+    cycles = cloud.elapsed_cycles(exposure) / model.crack.exposure.reference_cycles(
+        model.crack.exposure.of(1, state.clock.load), cloud.m
+    )
+    at = np.abs(cycles - 1500).argmin()
+    expected = grown("forman", [(90, 0.2)] * round(cycles[at]), cloud.paths.start.size_mm[at])
+    assert cloud.cracks_at(exposure).size_mm[at] == pytest.approx(expected[-1], rel=0.002)
+
+
+def test_formans_law_in_a_panel_is_the_paris_law_far_from_its_critical_k():
+    known = {"ln_c": -26.76, "m": 3.2, "correlation": 0}
+    paris = panel(growth=known, filter={"particles": 200})
+    divisor = 0.9 * 1e4 * math.sqrt(1000)  # (1 − R) K_c in MPa√mm
+    law = {"law": "forman", "critical_k_mpa_sqrt_m": 1e4, "ln_c": -26.76 + math.log(divisor)}
+    rows = [{"cycles": at, "load": {"max_force_n": 3e4, "ratio": 0.1}} for at in (0, 9000)]
+    one, other = (estimate_after(each, rows) for each in (paris, merged(paris, {"growth": law})))
+    assert 0.995 * one.rul_cycles.mean < other.rul_cycles.mean < one.rul_cycles.mean

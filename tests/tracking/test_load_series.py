@@ -6,6 +6,7 @@ import pytest
 import rainflow
 
 from cracktrack import tracking
+from cracktrack.tracking.load_notices import about_loads
 from tests.assets import estimate_after, merged, model_of, run
 from tests.euler import LAWS, blocks, grown, level, strip
 
@@ -148,3 +149,22 @@ def test_a_bad_series_is_refused_by_name(fields, message):
     document = {"cycles": 10, "series": {"from_cycles": 0, **fields}}
     with pytest.raises(tracking.InvalidInputError, match=message):
         tracking.parse_observation(model_of(strip("paris", STATED)), document)
+
+
+@pytest.mark.parametrize(
+    ("rows", "codes"),
+    [
+        ([sized(50, 8), flights(0, 100, 60), flights(100, 200, 40)], []),
+        ([flights(0, 100, 70)], ["load_above_stated"]),
+        ([flights(0, 100, 0.06)], ["load_far_below_stated"]),
+        ([sized(50, 8), flights(0, 100, 40)], ["readings_within_series"]),
+    ],
+)
+def test_a_series_that_is_unlike_the_stated_load_is_remarked_on(rows, codes):
+    model = model_of(strip("paris", STATED))
+    assert [code for code, _ in about_loads(model, run(model, rows)[0].clock)] == codes
+
+
+def test_a_series_across_a_repair_takes_nothing_back_from_the_new_crack():
+    rows = [{"cycles": 3000, "repair": {}}, flights(0, 4000, 45)]
+    assert size_after(rows) == expected_mm((4000, 45))

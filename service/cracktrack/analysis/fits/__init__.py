@@ -1,4 +1,4 @@
-"""Fits of the exact Paris law to a whole history of crack sizes."""
+"""Fits of the exact Paris or Walker law to a whole history of crack sizes."""
 
 from cracktrack.analysis.fits.grid import grid_bayes
 from cracktrack.analysis.fits.inspecting import filtered_bayes, increment_bayes
