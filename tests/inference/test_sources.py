@@ -5,7 +5,7 @@ from scipy import stats
 from cracktrack import tracking
 from cracktrack.inference.evidence import fit_in_turn
 from cracktrack.inference.history import compress
-from cracktrack.inference.sources import Frame
+from cracktrack.inference.strain import Frame
 from cracktrack.inference.weights import Weights
 from tests.assets import model_of, panel
 

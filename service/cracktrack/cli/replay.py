@@ -21,6 +21,7 @@ from cracktrack.tracking import (
     initial_state,
     step,
 )
+from cracktrack.tracking.records import REPAIRS
 
 
 def run_replay(
@@ -74,4 +75,4 @@ def _set_aside_warnings(entries: Sequence[Entry]) -> Iterator[str]:
 
 
 def _origin(source: str) -> str:
-    return f"from {source!r}" if source else "with a change of load"
+    return {"": "with a change of load", REPAIRS: "with a repair"}.get(source, f"from {source!r}")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cracktrack.inference.carryover import long_run_gain
-from cracktrack.inference.evidence import whitener_of
+from cracktrack.inference.evidence import LARGEST_VALUE, whitener_of
 from cracktrack.inference.offsets import Offsets, thermal_offsets, widened
-from cracktrack.inference.sources import Frame, StrainSource
+from cracktrack.inference.strain import Frame, StrainSource
 from cracktrack.physics.arrays import Floats, Mask
 
 _ZERO_SD_MICROSTRAIN = 50.0  # before a baseline; more if it shows more
@@ -31,7 +31,9 @@ class Calibrated(NamedTuple):
 def calibrate(source: StrainSource, frames: Sequence[Frame], correlation: float) -> Calibrated:
     """`correlation` is that of the noise from one frame to the next."""
     loads = np.array([frame.load for frame in frames])
-    microstrain = np.array([frame.microstrain for frame in frames]).clip(-1e9, 1e9)
+    microstrain = np.array([frame.microstrain for frame in frames]).clip(
+        -LARGEST_VALUE, LARGEST_VALUE
+    )
     excess = microstrain - np.outer(loads, source.healthy_microstrain)
     by_frame = _basis(loads, [frame.temperature_c or 0.0 for frame in frames])
     by_gauge = _basis(source.healthy_microstrain)

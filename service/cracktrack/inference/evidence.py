@@ -12,6 +12,9 @@ from cracktrack.inference.offsets import Offsets
 from cracktrack.physics.arrays import Floats, Indices, Mask
 from cracktrack.physics.structure import Cracks
 
+# A reading beyond this is just as implausible when cut, and its square cannot overflow.
+LARGEST_VALUE = 1e9
+
 
 @dataclass(frozen=True)
 class Evidence:

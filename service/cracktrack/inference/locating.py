@@ -10,7 +10,7 @@ import numpy as np
 
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.outliers import misfits
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.arrays import Floats, Indices, Mask
 
 SIGNAL_TOLERANCE = 0.1  # of a crack's signal at a gauge, before that gauge is blamed

@@ -64,7 +64,7 @@ class Target:
 
     @property
     def _lead_row(self) -> int | None:
-        has_grown = np.all(self.exposure > self.cloud.origin)
+        has_grown = np.any(self.exposure > self.cloud.origin)
         return self.cloud.model.prior.rows.get(LN_C) if has_grown else None
 
     def _linearized(self, cloud: Cloud) -> tuple[Floats, Floats]:

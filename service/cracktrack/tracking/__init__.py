@@ -1,6 +1,7 @@
 """Assets, observations and estimates, and the pure step between them. It needs no server."""
 
 from cracktrack.tracking.asset import AssetDefinition
+from cracktrack.tracking.believing import StepReport
 from cracktrack.tracking.decision_results import Decision
 from cracktrack.tracking.decisions import decide
 from cracktrack.tracking.details import diagnosis_detail, rul_detail
@@ -9,7 +10,7 @@ from cracktrack.tracking.fleet_prior import FleetPrior, parse_fleet_prior
 from cracktrack.tracking.fleet_summary import FleetSummary
 from cracktrack.tracking.fleets import LearnedFleet, inherit, learn_fleet
 from cracktrack.tracking.histories import CrackHistory, size_source_of
-from cracktrack.tracking.load_records import LoadChange
+from cracktrack.tracking.load_records import LoadChange, LoadSeries
 from cracktrack.tracking.model import AssetModel, build_model, parse_asset
 from cracktrack.tracking.monitored import history_of
 from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
@@ -20,8 +21,9 @@ from cracktrack.tracking.simulation import CrackTruth, SimulatedCrack, simulate
 from cracktrack.tracking.specimens import parse_histories
 from cracktrack.tracking.state import TrackState, initial_state
 from cracktrack.tracking.state_arrays import StateFormatError, state_from_arrays, state_to_arrays
-from cracktrack.tracking.stepping import StepReport, settle, step
+from cracktrack.tracking.stepping import settle, step
 from cracktrack.tracking.validation import Fault, InvalidInputError
+from cracktrack.tracking.what_if import what_if
 
 __all__ = [
     "AssetDefinition",
@@ -38,6 +40,7 @@ __all__ = [
     "InvalidInputError",
     "LearnedFleet",
     "LoadChange",
+    "LoadSeries",
     "Observation",
     "ObservationKey",
     "Repair",
@@ -68,4 +71,5 @@ __all__ = [
     "state_from_arrays",
     "state_to_arrays",
     "step",
+    "what_if",
 ]

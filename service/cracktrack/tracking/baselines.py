@@ -6,7 +6,7 @@ import numpy as np
 
 from cracktrack.inference.baseline import Calibrated, calibrate
 from cracktrack.inference.outliers import silent_gauges
-from cracktrack.inference.sources import Frame, StrainSource
+from cracktrack.inference.strain import Frame, StrainSource
 from cracktrack.physics.arrays import Floats
 
 MOST_FRAMES = 128  # the mean of more would be finer than any gauge's zero is trusted
@@ -41,13 +41,17 @@ class Baseline:
         strains, noise = self.rows[:, 2:], source.noise_microstrain
         spans = np.fmax.reduce(strains) - np.fmin.reduce(strains)
         stuck = (spans == 0) & (len(strains) >= _STUCK_FRAMES) & ((spans > 0).mean() > 0.5)
-        frames = []
-        for (load, temperature_c), microstrain in zip(self.rows[:, :2], strains, strict=True):
-            silent = silent_gauges(microstrain, load * source.healthy_microstrain, noise)
-            sound = np.where(stuck | silent, np.nan, microstrain)
-            measured_c = None if np.isnan(temperature_c) else float(temperature_c)
-            frames.append(Frame(sound, float(load), noise, np.zeros(1), measured_c))
-        return frames
+        healthy = np.outer(self.rows[:, 0], source.healthy_microstrain)
+        silent = np.array(
+            [silent_gauges(*pair, noise) for pair in zip(strains, healthy, strict=True)]
+        )
+        sent = np.isfinite(strains)
+        dead = 2 * (silent & sent).sum(axis=0) > sent.sum(axis=0)  # its other values are spikes
+        sound = np.where(silent | stuck | dead, np.nan, strains)
+        return [
+            Frame(values, load, noise, np.zeros(1), None if np.isnan(measured_c) else measured_c)
+            for values, (load, measured_c) in zip(sound, self.rows[:, :2].tolist(), strict=True)
+        ]
 
 
 def _row(frame: Frame) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cracktrack.inference.refitting import refit
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.tracking.baselines import Baseline
 from cracktrack.tracking.likelihoods import frame_of
 from cracktrack.tracking.model import AssetModel

@@ -9,7 +9,7 @@ from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import long_run_gain
 from cracktrack.inference.locating import tolerant
 from cracktrack.inference.outliers import Residuals, outliers, scores, silent_gauges
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.tracking.assimilation import Prospect, Update, assimilate, foresee
 from cracktrack.tracking.calibrating import strain_source

@@ -63,8 +63,8 @@ def _of_a_step(model: AssetModel, health: GaugeHealth, expected: Floats, off: Ma
     jump = abs(mean.value[gauge] - expected[gauge]) * frames[-1].clock.load.peak
     if jump > _LARGEST_JUMP_MICROSTRAIN or not _may_blame(health):
         return Suspicion(health)
-    health = health.blaming(gauge, jumped=True)
-    if explains:
+    has_a_zero, health = not health.rezeroed[gauge], health.blaming(gauge, jumped=True)
+    if explains and has_a_zero:  # with none, any crack explains the gauge
         health = replace(health, lookalike=Lookalike(gauge, health.frames, *crack.crack.tolist()))
     never_agreed = health.frames <= RUN + 1  # so nothing says that there was a step at all
     is_crack = explains and (gain > _CLEARLY_BETTER or never_agreed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cracktrack.inference.offsets import conditions_of
 from cracktrack.inference.resample_move import with_offsets
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.calibrating import calibrated, strain_source
 from cracktrack.tracking.gauge_health import GaugeHealth

@@ -8,7 +8,8 @@ import numpy as np
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import Carry
 from cracktrack.inference.evidence import Evidence
-from cracktrack.inference.sources import Frame, SizeSource, StrainSource
+from cracktrack.inference.sources import SizeSource
+from cracktrack.inference.strain import Frame, StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import SizeReading, StrainFrame

@@ -17,7 +17,8 @@ from cracktrack.inference.prior import ONSET, SIZE, STRESS_FACTOR
 from cracktrack.inference.prognosis import Future
 from cracktrack.inference.resample_move import ResampleMove
 from cracktrack.inference.sir import Sir
-from cracktrack.inference.sources import SizeSource, StrainSource
+from cracktrack.inference.sources import SizeSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.fleet_prior import FleetPrior

@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cracktrack.inference.sources import SizeSource, StrainSource
+from cracktrack.inference.sources import SizeSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.believing import is_empty
 from cracktrack.tracking.clock import advanced, first_clock, run_to
 from cracktrack.tracking.estimates import estimate
+from cracktrack.tracking.frame_sizes import FrameSizer
 from cracktrack.tracking.histories import CrackHistory, nearly_independent
-from cracktrack.tracking.likelihoods import Expectation, evidence_of
 from cracktrack.tracking.load_records import LoadChange, LoadSeries
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Observation, Reading, Repair, SizeReading, StrainFrame
@@ -34,7 +35,6 @@ _MOST_READINGS = 200
 _SAMPLE = 64  # particles that say where the crack was
 _LOCATED = 0.9  # probability of the likeliest position
 _COARSEST = 0.15  # of the size; a frame that says less is far from linear in it
-_SIZE_STEP = 0.02
 
 
 class _Size(NamedTuple):
@@ -92,6 +92,7 @@ def _sizes(
     # `sir` keeps no past, so it cannot say where the crack was when a frame was taken.
     located = latest.diagnosis.crack_probability * locations[0].probability if locations else 0.0
     knows_the_way = model.definition.filter.method != "sir" and located >= _LOCATED
+    sizer = FrameSizer.of(model, state)
     for timed in _thinned(model, _believed(model, state, observations)):
         reading, source = timed.reading, model.sources[timed.reading.source]
         cracks = sample.cracks_at(timed.clock.exposure)
@@ -105,7 +106,7 @@ def _sizes(
             ]
             yield _Size(reading.cycles, *(np.array(measured) / source.multiple), *place[:2])
         elif isinstance(source, StrainSource) and knows_the_way and _has_started(cracks):
-            size_mm, noise_mm = _sized_by_strain(model, source, timed, place)
+            size_mm, noise_mm = sizer.size_mm(timed, place)
             if noise_mm < _COARSEST * place[2]:
                 # An error in the position puts the same error in every size.
                 yield _Size(
@@ -155,23 +156,6 @@ def _thinned(model: AssetModel, readings: Sequence[TimedReading]) -> list[TimedR
         own = [timed for timed in readings if timed.reading.source == name]
         kept += compress(own, nearly_independent(len(own), source.noise_correlation))
     return sorted(kept, key=lambda timed: timed.reading.key)
-
-
-def _sized_by_strain(
-    model: AssetModel, source: StrainSource, timed: TimedReading, crack: Floats
-) -> tuple[float, float]:
-    """The size that one frame alone gives and its sd, linearized about a crack (x, y, a)."""
-    x_mm, y_mm, size_mm = crack.tolist()
-    sizes_mm = np.minimum(
-        size_mm * (1 + _SIZE_STEP * np.array([-1, 0, 1])), source.panel.valid_mm[1]
-    )
-    around = Cracks(np.full(3, x_mm), np.full(3, y_mm), sizes_mm)
-    below, expected, above = source.strain_microstrain(source.panel.surrogate_input(around))
-    evidence = evidence_of(model, timed, Expectation(expected.astype(float), size_mm))
-    per_mm = (above - below) @ evidence.whitener / max(sizes_mm[2] - sizes_mm[0], 1e-9)
-    precision = max(float(per_mm @ per_mm), 1e-12)
-    pull = per_mm @ ((evidence.value - expected) @ evidence.whitener)
-    return float(sizes_mm[1] + pull / precision), precision**-0.5
 
 
 def _binned(cycles: Floats, size_mm: Floats, noise_mm: Floats) -> tuple[Floats, Floats, Floats]:

@@ -13,28 +13,27 @@ from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.gauge_notices import about_gauges, gauges_raise_doubt
+from cracktrack.tracking.load_notices import about_loads
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.records import REPAIRS
-from cracktrack.tracking.restart import AGREEING_READINGS
+from cracktrack.tracking.record_notices import about_readings, about_sources, disagreeing_sources
 from cracktrack.tracking.results import Notice
-from cracktrack.tracking.state import Event, TrackState
+from cracktrack.tracking.state import TrackState
 
-_SHOWN_FOR = 100  # observations after the event
 _NOTABLE_SHARE = 0.05  # enough to reach the 5th or 95th percentile
 _PROBABLE = 0.5
 _EDGE = 0.02  # of the domain's width or height
 _FEW_PARTICLES = 0.02
 _STUCK_MEMORY = 0.9
-_POOR_MISFIT = 18.0  # the fading sum has an sd of 3.2 when the model holds
 _RANGE_MARGIN, _RATIO_MARGIN = 1.05, 0.05  # beyond the loads that a fleet has seen
 _UNSEEN_SHARE, _UNSEEN_SPAN = 0.1, 0.03  # of the growth that is left, and in ln a
 
 
 def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Notice]:
     found = [
-        *_about_readings(state),
-        *_about_sources(model, state),
+        *about_readings(state),
+        *about_sources(model, state),
         *about_gauges(model, state),
+        *about_loads(model, state.clock),
         *_about_the_crack(model, state, ahead),
         *_about_the_forecast(model, state, ahead),
         *_about_the_fleet(model, state, ahead),
@@ -46,70 +45,6 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
 def is_disputed(model: AssetModel, state: TrackState) -> bool:
     """Whether readings that the estimate leaves out give cause to doubt it."""
     return bool(disagreeing_sources(model, state)) or gauges_raise_doubt(model, state)
-
-
-def disagreeing_sources(model: AssetModel, state: TrackState) -> list[str]:
-    """Inspections are too rare to wait for a second opinion."""
-    return [
-        name
-        for name in model.sources
-        if len(state.suspects_of(name)) >= (1 if name in model.detectors else AGREEING_READINGS)
-    ]
-
-
-def _about_readings(state: TrackState) -> Iterator[tuple[str, str]]:
-    def recent(event: Event | None) -> str | None:
-        if event is None or state.observations - event.observation >= _SHOWN_FOR:
-            return None
-        unnamed = {"": "of a load", REPAIRS: "of a repair"}
-        source = unnamed.get(event.key.source, f"from {event.key.source!r}")
-        return f"{source} at {event.key.cycles:.15g} cycles"
-
-    if which := recent(state.last_set_aside):
-        latest = max((timed.reading.cycles for timed in state.suspects), default=0.0)
-        uncounted = latest - (state.clock.cycles or 0.0)
-        yield (
-            "implausible_reading",
-            f"The reading {which} is too far from what was expected, and was set aside. "
-            "Check its unit and its sensor."
-            + (f" RUL does not allow for {uncounted:.15g} cycles more." if uncounted > 0 else ""),
-        )
-    if which := recent(state.last_absurd):
-        yield (
-            "implausible_reading",
-            f"The record {which} was set aside: its cycle count or its load is out of all "
-            "proportion to this asset. Check the counter, and the load's unit.",
-        )
-    if which := recent(state.last_unusable):
-        yield "unusable_reading", f"The record {which} does not fit the asset's definition."
-    if which := recent(state.last_late_baseline):
-        yield (
-            "baseline_ignored",
-            f"The baseline frame {which} came after ordinary ones, and could hide a crack that has "
-            "grown since. If the panel is known to be healthy, record a repair before it.",
-        )
-    if which := recent(state.last_restart):
-        yield (
-            "estimate_restarted",
-            f"Several readings in a row, the last {which}, agreed with each other "
-            "and not with the estimate. It now rests on them and on later readings only.",
-        )
-
-
-def _about_sources(model: AssetModel, state: TrackState) -> Iterator[tuple[str, str]]:
-    for name in disagreeing_sources(model, state):
-        yield (
-            "source_disagrees",
-            f"The latest readings from {name!r} have all been set aside. Either that source or "
-            "the estimate is wrong: do not rely on the estimate until you know which.",
-        )
-    for name, misfit in sorted(state.support.misfit.items()):
-        if misfit > _POOR_MISFIT:
-            yield (
-                "poor_fit",
-                f"Readings from {name!r} lie further from the predictions than their stated noise "
-                "allows, so the intervals may be too narrow.",
-            )
 
 
 def _about_the_crack(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.tracking.load_records import LoadChange, LoadRecord, check_load, load_schema
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame

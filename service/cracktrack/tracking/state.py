@@ -17,8 +17,6 @@ from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.results import Status
 from cracktrack.tracking.timed import TimedReading
 
-__all__ = ["Cadence", "Event", "Support", "TimedReading", "TrackState", "initial_state"]
-
 _MISFIT_KEPT = 0.95  # from one reading to the next
 _MOST_MISFIT = 8.0  # that one reading adds
 _CADENCE_RENEWED = 0.2  # by one interval

@@ -13,7 +13,7 @@ from cracktrack.inference.belief import Belief, Presence
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.offsets import CONDITIONS, conditions_of
-from cracktrack.inference.sources import StrainSource
+from cracktrack.inference.strain import StrainSource
 from cracktrack.inference.weights import Weights
 from cracktrack.tracking.clock import dump_clock, load_clock
 from cracktrack.tracking.gauge_arrays import (

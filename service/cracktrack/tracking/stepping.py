@@ -10,7 +10,7 @@ from typing import Any
 from cracktrack.inference.presence import first_belief
 from cracktrack.tracking.absurdity import is_absurd
 from cracktrack.tracking.assimilation import inspected
-from cracktrack.tracking.believing import Stepped, StepReport, is_empty, read_frame, read_size
+from cracktrack.tracking.believing import Stepped, StepReport, read_frame, read_size
 from cracktrack.tracking.calibrating import calibrated, is_late, with_baseline_frame
 from cracktrack.tracking.clock import Clock, advanced
 from cracktrack.tracking.model import AssetModel
@@ -20,8 +20,6 @@ from cracktrack.tracking.state import Event, Support, TrackState
 from cracktrack.tracking.status import judged
 from cracktrack.tracking.timed import TimedReading
 from cracktrack.tracking.validation import InvalidInputError
-
-__all__ = ["StepReport", "is_empty", "pass_over", "settle", "step"]
 
 
 def step(
