@@ -76,7 +76,12 @@ def test_a_baseline_gives_each_offset_and_noise_through_spikes_and_a_dead_gauge(
     )
     miss = offset - OFFSETS[1:]
     assert np.all(np.abs(miss - np.median(miss)) < 3.5 * sd)
-    assert np.median(sd) == pytest.approx(np.hypot(10 / 100**0.5, 1), rel=0.15)
+    of_the_mean, least, of_the_load = (
+        noise / 100**0.5,
+        noise / 10,
+        0.02 * (HEALTHY - HEALTHY.mean()),
+    )
+    assert sd == pytest.approx(np.sqrt(of_the_mean**2 + least**2 + of_the_load[1:] ** 2), rel=0.15)
     assert noise[3] == pytest.approx(30, rel=0.2)
     assert np.delete(noise, 3) == pytest.approx(10, rel=0.25)
 
