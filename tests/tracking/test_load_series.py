@@ -157,6 +157,8 @@ def test_a_bad_series_is_refused_by_name(fields, message):
         ([sized(50, 8), flights(0, 100, 60), flights(100, 200, 40)], []),
         ([flights(0, 100, 70)], ["load_above_stated"]),
         ([flights(0, 100, 0.06)], ["load_far_below_stated"]),
+        ([flights(0, 100, 60), series(100, 110, [0, 0])], ["load_far_below_stated"]),
+        ([series(0, 10, [0, 0]), flights(10, 100, 60)], []),
         ([sized(50, 8), flights(0, 100, 40)], ["readings_within_series"]),
     ],
 )

@@ -6,8 +6,7 @@ from cracktrack.tracking.clock import Clock
 from cracktrack.tracking.model import AssetModel
 
 _HARSHER = 1.05
-_FAR_LOWER = 0.02  # of the stated peak; a wrong prefix is 0.001
-_MISPLACED = 0.05  # of the exposure
+_NOTABLE = 0.05  # of the exposure
 
 
 def about_loads(model: AssetModel, clock: Clock) -> Iterator[tuple[str, str]]:
@@ -21,13 +20,14 @@ def about_loads(model: AssetModel, clock: Clock) -> Iterator[tuple[str, str]]:
             f"The load series do {severity:.3g} times the damage of the stated load, and reach "
             f"{meter.highest / meter.stated.highest:.3g} times its peak. RUL assumes {assumed}.",
         )
-    if meter.highest < _FAR_LOWER * meter.stated.highest:
+    notable = _NOTABLE * model.crack.exposure.middling(clock.exposure)
+    if meter.idle_worth > notable:
         yield (
             "load_far_below_stated",
-            f"The load series never reach {_FAR_LOWER:.0%} of the stated peak, so the crack is "
-            "taken to have rested. Check their unit, their sign and their sensor.",
+            "The latest load series do next to no damage while the counter runs, so the crack is "
+            "taken to have rested. Check their sensor, their unit and their sign.",
         )
-    if meter.misplaced > _MISPLACED * model.crack.exposure.middling(clock.exposure):
+    if meter.misplaced > notable:
         yield (
             "readings_within_series",
             "Records fell within the span of a load series, and were placed by a load that proved "

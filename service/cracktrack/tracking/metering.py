@@ -10,6 +10,8 @@ from cracktrack.physics.counting import count, half_cycles, tallied
 from cracktrack.physics.exposure import ExposureScale
 from cracktrack.physics.loads import CyclicLoad, Levels, Loading, LoadMix
 
+_IDLE = 1e-3  # of the stated load's damage: a tenth of its range
+
 
 def _no_cycles() -> Levels:
     return half_cycles(())
@@ -25,6 +27,7 @@ class Meter:
     covered_cycles: float = 0.0  # on the asset's counter
     highest: float = 0.0  # sample
     misplaced: float = 0.0  # the most by which a record's exposure proved to be off
+    idle_worth: float = 0.0  # of the stated load, over the latest series if they all did nothing
 
     def read(
         self, scale: ExposureScale, samples: Floats, span_cycles: float
@@ -36,12 +39,15 @@ class Meter:
         closed, residual = count(self.residual, samples.tolist())
         cycles, open_before = closed.plus(half_cycles(residual)), half_cycles(self.residual)
         worth = scale.worths(cycles).sum(axis=0) - scale.worths(open_before).sum(axis=0)
+        expected = scale.middling(scale.of(span_cycles, self.stated))
+        is_idle = scale.middling(worth) <= _IDLE * expected
         meter = replace(
             self,
             residual=residual,
             tally=tallied(self.tally.plus(closed), scale.reference_range),
             covered_cycles=self.covered_cycles + span_cycles,
             highest=max(self.highest, float(samples.max())),
+            idle_worth=self.idle_worth + expected if is_idle else 0.0,
         )
         return meter, worth, cycles
 
@@ -89,7 +95,7 @@ def load_loading(dumped: list[Any]) -> Loading:
 
 def dump_meter(meter: Meter) -> tuple[object, ...]:
     tally = [each.tolist() for each in meter.tally]
-    numbers = meter.covered_cycles, meter.highest, meter.misplaced
+    numbers = meter.covered_cycles, meter.highest, meter.misplaced, meter.idle_worth
     return dump_loading(meter.stated), meter.residual, tally, *numbers
 
 
