@@ -5,7 +5,7 @@ import pytest
 
 from cracktrack.monitor import ConflictError, advancing
 from cracktrack.monitor.retracting import RetractionRequest, retract
-from cracktrack.tracking import notices
+from cracktrack.tracking import record_notices
 from tests.assets import merged, trouble
 from tests.monitor.cases import PLATE, folded, plate_rows, shuffled
 
@@ -99,7 +99,7 @@ def test_a_correction_is_not_given_the_verdict_on_what_it_replaces(process):
 
 
 def test_retracted_records_do_not_age_a_warning(process, monkeypatch):
-    monkeypatch.setattr(notices, "_SHOWN_FOR", 3)
+    monkeypatch.setattr(record_notices, "_SHOWN_FOR", 3)
     process.finish([*ROWS[:5], ROWS[5] | {"size_mm": 900}, *ROWS[6:10]])
     for row in ROWS[6:10]:
         take_back(process, row)

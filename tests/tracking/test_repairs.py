@@ -38,6 +38,23 @@ def test_a_repair_may_say_what_it_left_and_keeps_the_load():
     assert (healthy.diagnosis.crack_probability, healthy.status) == (pytest.approx(0.02), "ok")
 
 
+@pytest.mark.parametrize("rows", [[repair(0, size_mm=6)], size_rows([1, 2, 3], [6, 6, 6])])
+def test_a_crack_far_below_the_initial_size_has_its_own_k(rows):
+    """After a repair, or a restart. An edge crack's K is far from a power of its size."""
+
+    def strip(size_mm):
+        return fuselage(
+            structure={"kind": "edge_crack", "width_mm": 50},
+            growth={"ln_c": -24, "m": 3.8},
+            initial={"size_mm": size_mm},
+            failure={"size_mm": 30, "toughness_mpa_sqrt_m": None},
+            sources={"visual": {"kind": "crack_size", "noise_mm": 0.05}},
+        )
+
+    expected = estimate_after(strip(6)).rul_cycles.p50
+    assert estimate_after(strip(20), rows).rul_cycles.p50 == pytest.approx(expected, rel=0.02)
+
+
 def test_a_repair_follows_the_readings_of_its_own_count():
     model = model_of(fuselage(sources={"𝔷": {"kind": "crack_size", "noise_mm": 1}}))
     found = tracking.parse_observation(model, {"source": "𝔷", "cycles": 5, "size_mm": 10})
@@ -59,7 +76,7 @@ def test_a_repaired_panel_takes_a_new_baseline():
     ("fields", "cause"),
     [
         ({"x_mm": 3}, "repair.x_mm: only a surrogate"),
-        ({"size_mm": 5000}, "repair.size_mm: should be from"),
+        ({"size_mm": 0}, "repair.size_mm: should be"),
         ({"crack_probability": 2}, "repair.crack_probability"),
         ({"done": True}, "repair.done: is not a known field"),
     ],

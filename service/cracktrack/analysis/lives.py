@@ -29,7 +29,7 @@ def last_repair(model: AssetModel, observations: Sequence[Observation]) -> Repai
 def in_last_life(model: AssetModel, observations: Sequence[Observation]) -> AssetModel:
     """With that life's prior. Raises `InvalidInputError` if it may have begun with no crack."""
     repair = last_repair(model, observations)
-    crack = model.crack_after(repair)
+    crack = model.lives.begun(repair)
     if ONSET in crack.prior.rows:
         is_own = repair is not None and repair.repair.crack_probability is not None
         reason = (

@@ -14,7 +14,9 @@ from cracktrack.tracking.timed import TimedReading
 
 def calibrated(model: AssetModel, state: TrackState) -> AssetModel:
     """`model` must be as it was built."""
-    changed = {}
+    changed, scatter = {}, state.belief.cloud.model.scatter
+    if scatter is not model.crack.scatter:  # a new life has cells of its own
+        model = replace(model, crack=replace(model.crack, scatter=scatter))
     for name in state.baselines.keys() | state.gauges.keys():
         source = strain_source(model, name)
         if baseline := state.baselines.get(name):

@@ -10,7 +10,6 @@ from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.forecast import Forecast, forecast_of
-from cracktrack.tracking.forecast import look_ahead as look_ahead
 from cracktrack.tracking.gauge_report import gauge_statuses
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.notices import notices

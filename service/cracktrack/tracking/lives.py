@@ -1,36 +1,87 @@
-"""What is believed of the crack as a life begins: at `initial`, or at a repair."""
+"""What is believed of the crack as a life begins: at `initial`, at a repair or at a restart."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cracktrack.inference.cloud import Cloud, CrackModel
-from cracktrack.inference.marginals import Marginal, Onset
+from cracktrack.inference.marginals import Known, Marginal, Onset, Uniform
 from cracktrack.inference.prior import ONSET, SIZE, X, Y
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.asset import AssetDefinition
+from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.observations import Repair, RepairedState
+from cracktrack.tracking.outlook import Outlook
+from cracktrack.tracking.priors import build_crack_model
+from cracktrack.tracking.structures import LoadedStructure
 from cracktrack.tracking.uncertain import marginal
-from cracktrack.tracking.validation import MAX_CYCLES, InvalidInputError
+from cracktrack.tracking.validation import MAX_CYCLES, Fault, InvalidInputError
 
 _LEAST_PROBABILITY = 1e-9  # size and RUL are given a crack, so one must be possible
 _LEAST_STARTS_PER_LIFE = 1e-3
 _SMALL = 0.05  # the quantile of the initial size from which a typical life is counted
+_RESTART_SHRINKS = 4.0  # how far below the initial sizes a restart looks
 
 
-def crack_of_life(
-    definition: AssetDefinition, crack: CrackModel, repair: Repair | None
+@dataclass(frozen=True)
+class Lives:
+    """Each has a grid of sizes of its own, as K is known on the grid alone."""
+
+    definition: AssetDefinition
+    loaded: LoadedStructure
+    outlook: Outlook
+    fleet_prior: FleetPrior | None
+    first: CrackModel  # given that there is a crack
+
+    def begun(self, repair: Repair | None) -> CrackModel:
+        """Raise `InvalidInputError` if no such life is possible."""
+        crack = self._certain(repair)
+        field, probability = "initial", self.definition.initial.crack_probability
+        if repair and repair.repair.crack_probability is not None:
+            field, probability = "repair", repair.repair.crack_probability
+        if probability == 1:
+            return crack
+        return _with(crack, {ONSET: _onset(field, self.definition, crack, probability)})
+
+    def restarted(self, repair: Repair | None, *, regrid: bool = True) -> CrackModel:
+        """With a crack for certain and its size unknown. Old states kept their grid."""
+        crack = self._certain(repair)
+        smallest_mm, largest_mm = np.exp(crack.ln_edges[[0, -1]]).tolist()
+        sizes = Uniform(smallest_mm / _RESTART_SHRINKS, largest_mm)
+        if regrid:
+            lowest = Known(max(sizes.low, crack.structure.valid_mm[0]))
+            crack = self._regridded({**crack.prior.marginals, SIZE: lowest})
+        return _with(crack, {SIZE: sizes})
+
+    def _certain(self, repair: Repair | None) -> CrackModel:
+        if not (placed := _placed(self.first, repair.repair) if repair else {}):
+            return self.first
+        marginals = {**self.first.prior.marginals, **placed}
+        try:
+            self.outlook.refuse_failed_start(marginals[SIZE])
+            return self._regridded(marginals)
+        except InvalidInputError as error:
+            faults = (Fault("repair.size_mm", fault.reason) for fault in error.faults)
+            raise InvalidInputError(faults) from None
+
+    def _regridded(self, marginals: dict[str, Marginal]) -> CrackModel:
+        crack = gridded(self.definition, self.loaded, self.outlook, self.fleet_prior, marginals)
+        return replace(crack, exposure=self.first.exposure)  # the clock runs on through all lives
+
+
+def gridded(
+    definition: AssetDefinition,
+    loaded: LoadedStructure,
+    outlook: Outlook,
+    fleet_prior: FleetPrior | None,
+    marginals: dict[str, Marginal],
 ) -> CrackModel:
-    """Raise `InvalidInputError` if no such life is possible."""
-    field, probability = "initial", definition.initial.crack_probability
-    changes = _placed(crack, repair.repair) if repair else {}
-    if repair and repair.repair.crack_probability is not None:
-        field, probability = "repair", repair.repair.crack_probability
-    if probability < 1:
-        changes[ONSET] = _onset(field, definition, crack, probability)
-    return with_marginals(crack, changes)
+    """On a grid from these initial sizes to their failure."""
+    peak = loaded.cyclic_load(definition.load).peak
+    failure_mm = outlook.largest_failure_mm(loaded, peak, marginals)
+    return build_crack_model(definition, loaded, marginals, failure_mm, fleet_prior)
 
 
 def with_initiation(definition: AssetDefinition, crack: CrackModel) -> AssetDefinition:
@@ -43,15 +94,13 @@ def with_initiation(definition: AssetDefinition, crack: CrackModel) -> AssetDefi
     return definition.model_copy(update={"initial": initial})
 
 
-def with_marginals(crack: CrackModel, changes: Mapping[str, Marginal | None]) -> CrackModel:
-    """None removes a quantity."""
-    merged = {**crack.prior.marginals, **changes}
-    marginals = {name: each for name, each in merged.items() if each is not None}
-    return replace(crack, prior=replace(crack.prior, marginals=marginals)) if changes else crack
+def _with(crack: CrackModel, changes: Mapping[str, Marginal]) -> CrackModel:
+    marginals = {**crack.prior.marginals, **changes}
+    return replace(crack, prior=replace(crack.prior, marginals=marginals))
 
 
 def _placed(crack: CrackModel, repaired: RepairedState) -> dict[str, Marginal]:
-    ranges = {SIZE: (crack.structure.valid_mm[0], _largest_mm(crack))}
+    ranges = {SIZE: crack.structure.valid_mm}
     if isinstance(panel := crack.structure, Panel):
         ranges |= {X: panel.x_range_mm, Y: panel.y_range_mm}
     placed = {}
@@ -61,10 +110,6 @@ def _placed(crack: CrackModel, repaired: RepairedState) -> dict[str, Marginal]:
         if value is not None:
             placed[name] = marginal(f"repair.{name}", value, *ranges[name])
     return placed
-
-
-def _largest_mm(crack: CrackModel) -> float:
-    return min(crack.structure.valid_mm[1], math.exp(crack.ln_edges[-1]))
 
 
 def _onset(field: str, definition: AssetDefinition, crack: CrackModel, probability: float) -> Onset:

@@ -12,8 +12,7 @@ from cracktrack.inference.belief import Method
 from cracktrack.inference.cloud import CrackModel
 from cracktrack.inference.detection import Detector
 from cracktrack.inference.evidence import Source
-from cracktrack.inference.marginals import Uniform
-from cracktrack.inference.prior import ONSET, SIZE, STRESS_FACTOR
+from cracktrack.inference.prior import SIZE, STRESS_FACTOR
 from cracktrack.inference.prognosis import Future
 from cracktrack.inference.resample_move import ResampleMove
 from cracktrack.inference.sir import Sir
@@ -22,11 +21,10 @@ from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.panel import Panel
 from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.fleet_prior import FleetPrior
-from cracktrack.tracking.lives import crack_of_life, with_initiation, with_marginals
-from cracktrack.tracking.observations import Repair
+from cracktrack.tracking.lives import Lives, gridded, with_initiation
 from cracktrack.tracking.outlook import Outlook
 from cracktrack.tracking.policy import check_policy
-from cracktrack.tracking.priors import build_crack_model, crack_marginals, with_position
+from cracktrack.tracking.priors import crack_marginals, with_position
 from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
 from cracktrack.tracking.structures import LoadedStructure, build_structure
 from cracktrack.tracking.validation import InvalidInputError, validate
@@ -45,7 +43,7 @@ class AssetModel:
     crack: CrackModel
     outlook: Outlook
     sources: dict[str, StrainSource | SizeSource]
-    restart_size_mm: Uniform  # the sizes considered when readings overrule the estimate
+    lives: Lives
     fleet_prior: FleetPrior | None
     detectors: dict[str, Detector]  # by the name of an inspection source
 
@@ -69,14 +67,6 @@ class AssetModel:
     @property
     def method(self) -> Method:
         return Sir() if self.definition.filter.method == "sir" else ResampleMove(self.likelihoods)
-
-    def crack_after(self, repair: Repair | None) -> CrackModel:
-        """As a life begins: the first, or the one after a repair."""
-        return crack_of_life(self.definition, self.crack, repair)
-
-    def restarted_crack(self, repair: Repair | None) -> CrackModel:
-        """The same material and position prior, with a crack for certain and its size unknown."""
-        return with_marginals(self.crack_after(repair), {SIZE: self.restart_size_mm, ONSET: None})
 
     @cached_property
     def future(self) -> Future:
@@ -107,19 +97,14 @@ def build_model(
     marginals = crack_marginals(definition, loaded)
     outlook = Outlook.of(definition, loaded)
     outlook.refuse_failed_start(marginals[SIZE])
-    peak = loaded.cyclic_load(definition.load).peak
-    failure_mm = outlook.largest_failure_mm(loaded, peak, marginals)
-    crack = build_crack_model(definition, loaded, marginals, failure_mm, fleet_prior)
+    crack = gridded(definition, loaded, outlook, fleet_prior, marginals)
     sources = {
         name: _source(name, source, definition, loaded)
         for name, source in sorted(definition.sources.items())
     }
-    smallest_mm, largest_mm = np.exp(crack.ln_edges[[0, -1]]).tolist()
-    restart_size_mm = Uniform(smallest_mm / 4, largest_mm)
     definition, detectors = with_initiation(definition, crack), _detectors(definition)
-    return AssetModel(
-        definition, loaded, crack, outlook, sources, restart_size_mm, fleet_prior, detectors
-    )
+    lives = Lives(definition, loaded, outlook, fleet_prior, crack)
+    return AssetModel(definition, loaded, crack, outlook, sources, lives, fleet_prior, detectors)
 
 
 def size_multiple(field: str, source: SizeSourceDefinition, definition: AssetDefinition) -> float:

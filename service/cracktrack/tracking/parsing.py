@@ -48,7 +48,7 @@ def check_fit(model: AssetModel, observation: Observation) -> None:
     if isinstance(observation, LoadRecord):
         check_load(model.loaded, observation)
     elif isinstance(observation, Repair):
-        model.crack_after(observation)
+        model.lives.begun(observation)
     elif isinstance(observation, Finding):
         _check_inspects(model, observation.source)
     elif not isinstance(observation, _schema_of(model, observation.source)):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cracktrack.inference.belief import Belief
+from cracktrack.inference.prior import SIZE
 from cracktrack.inference.sources import SizeSource
 from cracktrack.physics.arrays import Floats
 from cracktrack.tracking.assimilation import assimilate, foresee, precedent_of
@@ -41,13 +42,12 @@ def _restarted(
     model: AssetModel, state: TrackState, run: Sequence[TimedReading], least_mm: float
 ) -> Belief | None:
     """A new filter on these readings alone, if one crack of at least that size explains them."""
-    least_mm = max(least_mm, model.restart_size_mm.low)
+    crack = model.lives.restarted(state.repair)
+    least_mm = max(least_mm, crack.prior.marginals[SIZE].bounds[0])
     if any(_reads_below(model, timed.reading, least_mm) for timed in run):
         return None
     rng, count = model.rng("restart", *run[0].reading.key), model.definition.filter.particles
-    belief = Belief.from_prior(
-        model.restarted_crack(state.repair), count, run[0].clock.exposure, rng
-    )
+    belief = Belief.from_prior(crack, count, run[0].clock.exposure, rng)
     for earlier, timed in zip((None, *run), run, strict=False):
         if model.method.needs_move(belief):
             belief = model.method.move(belief, rng)

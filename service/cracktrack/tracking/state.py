@@ -127,5 +127,5 @@ class TrackState:
 
 def initial_state(model: AssetModel) -> TrackState:
     count, zero = model.definition.filter.particles, model.crack.exposure.zero()
-    belief = first_belief(model.crack_after(None), count, zero, model.rng("prior"))
+    belief = first_belief(model.lives.begun(None), count, zero, model.rng("prior"))
     return TrackState(belief, first_clock(model), Support(zero))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cracktrack.inference.belief import Belief, Presence
-from cracktrack.inference.cloud import Cloud
+from cracktrack.inference.cloud import Cloud, CrackModel
 from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.offsets import CONDITIONS, conditions_of
 from cracktrack.inference.strain import StrainSource
@@ -128,13 +128,15 @@ def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
 def _load_belief(
     model: AssetModel, repair: Repair | None, header: Mapping[str, Any], arrays: Arrays
 ) -> Belief:
-    crack = model.restarted_crack(repair) if header["last_restart"] else model.crack_after(repair)
+    crack = model.lives.begun(repair)
+    if header["last_restart"]:
+        crack = model.lives.restarted(repair, regrid=not _has_grid(header, crack))
     particles, log_weights = arrays["particles"], arrays["log_weights"]
     shape = len(crack.prior.rows) + crack.prior.scatter_cells, model.definition.filter.particles
     if (
         header["rows"] != list(crack.prior.rows)
         or (particles.shape, log_weights.shape) != (shape, shape[1:])
-        or not np.allclose(header["ln_edges"], crack.ln_edges)
+        or not _has_grid(header, crack)
     ):
         raise ValueError("its particles are laid out for another asset")
 
@@ -144,6 +146,11 @@ def _load_belief(
     )
     history = tuple(_load_history(model, header, arrays))
     return Belief(cloud, Weights(log_weights), history, header["memory"], presence)
+
+
+def _has_grid(header: Mapping[str, Any], crack: CrackModel) -> bool:
+    stored = header["ln_edges"]
+    return len(stored) == len(crack.ln_edges) and np.allclose(stored, crack.ln_edges)
 
 
 def _load_history(

@@ -13,6 +13,7 @@ from cracktrack.tracking.assimilation import inspected
 from cracktrack.tracking.believing import Stepped, StepReport, read_frame, read_size
 from cracktrack.tracking.calibrating import calibrated, is_late, with_baseline_frame
 from cracktrack.tracking.clock import Clock, advanced
+from cracktrack.tracking.load_records import LoadSeries
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.parsing import check_fit
@@ -36,12 +37,7 @@ def step(
 
 def pass_over(state: TrackState) -> tuple[TrackState, StepReport]:
     """The step of a retracted record. It counts, but changes nothing and ages no warning."""
-    events: dict[str, Any] = {
-        name: replace(event, observation=event.observation + 1)
-        for name, event in vars(state).items()
-        if isinstance(event, Event)
-    }
-    return replace(state, observations=state.observations + 1, **events), StepReport()
+    return replace(_unaged(state), observations=state.observations + 1), StepReport()
 
 
 def settle(model: AssetModel, state: TrackState) -> TrackState:
@@ -84,7 +80,19 @@ def _at(model: AssetModel, state: TrackState, record: Observation, clock: Clock)
             return _inspected(model, settle(model, state), record, clock), StepReport()
         case Repair():
             return _repaired(model, state, record, clock), StepReport()
+        case LoadSeries():  # there may be thousands between two readings
+            state = _unaged(state)
     return replace(state, clock=clock), StepReport()
+
+
+def _unaged(state: TrackState) -> TrackState:
+    """So that one record does not count toward the time for which warnings are shown."""
+    events: dict[str, Any] = {
+        name: replace(event, observation=event.observation + 1)
+        for name, event in vars(state).items()
+        if isinstance(event, Event)
+    }
+    return replace(state, **events)
 
 
 def _inspected(model: AssetModel, state: TrackState, finding: Finding, clock: Clock) -> TrackState:
@@ -98,7 +106,7 @@ def _repaired(model: AssetModel, state: TrackState, repair: Repair, clock: Clock
     """Only the counters, the load and what is known of the gauges pass into the new life."""
     rng, count = model.rng("repair", *repair.key), model.definition.filter.particles
     return TrackState(
-        first_belief(model.crack_after(repair), count, clock.exposure, rng),
+        first_belief(model.lives.begun(repair), count, clock.exposure, rng),
         clock,
         Support(clock.exposure),
         state.observations,
