@@ -79,6 +79,13 @@ def test_a_reading_set_aside_is_reported_with_its_line(replay):
     assert "implausible_reading" in outcome.stdout
 
 
+def test_a_series_is_not_called_a_change_of_load(replay):
+    series = '"{""from_cycles"": 0, ""stress_mpa"": [0, 6e7, 0]}"'
+    outcome = replay(f"cycles,size_mm,load_series\n10,,{series}\n100,10.3,\n")
+    assert "read 1 with a load series and 1 from 'visual'" in outcome.stderr
+    assert "set aside line 2 with a load series" in outcome.stderr
+
+
 def test_readings_that_came_to_be_believed_are_not_reported(replay):
     outcome = replay("cycles,size_mm\n0,10\n1,30\n2,30.1\n3,30.2\n")
     assert "estimate_restarted" in outcome.stdout

@@ -15,6 +15,7 @@ from cracktrack.ingest.table import FileError
 from cracktrack.tracking import (
     AssetModel,
     InvalidInputError,
+    LoadSeries,
     ObservationKey,
     TrackState,
     estimate,
@@ -64,15 +65,18 @@ def _with_progress(entries: Sequence[Entry]) -> Iterable[Entry]:
 
 
 def _counts(entries: Sequence[Entry]) -> str:
-    counts = Counter(entry.observation.key.source for entry in entries)
-    return "read " + " and ".join(f"{n:,} {_origin(source)}" for source, n in counts.items())
+    counts = Counter(map(_origin, entries))
+    return "read " + " and ".join(f"{n:,} {origin}" for origin, n in counts.items())
 
 
 def _set_aside_warnings(entries: Sequence[Entry]) -> Iterator[str]:
-    for source in sorted({entry.observation.key.source for entry in entries}):
-        lines = describe_lines(e.line for e in entries if e.observation.key.source == source)
-        yield f"set aside {lines} {_origin(source)} as implausible; check the unit and the sensor"
+    for origin in sorted(set(map(_origin, entries))):
+        lines = describe_lines(entry.line for entry in entries if _origin(entry) == origin)
+        yield f"set aside {lines} {origin} as implausible; check the unit and the sensor"
 
 
-def _origin(source: str) -> str:
+def _origin(entry: Entry) -> str:
+    if isinstance(entry.observation, LoadSeries):
+        return "with a load series"
+    source = entry.observation.key.source
     return {"": "with a change of load", REPAIRS: "with a repair"}.get(source, f"from {source!r}")
