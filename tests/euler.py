@@ -36,6 +36,16 @@ def blocks(*kinds, **fields):
     return {"blocks": [{"cycles": n, **level(*kind)} for n, *kind in kinds], **fields}
 
 
+def series(start, end, stress_mpa, **fields):
+    samples = {"from_cycles": start, "stress_mpa": list(stress_mpa)}
+    return {"cycles": end, "series": samples, **fields}
+
+
+def flights(start, end, peak_mpa, each=1):
+    """A series with so many cycles from zero in each count."""
+    return series(start, end, [0, *[peak_mpa, 0] * (each * (end - start))])
+
+
 def one_by_one(*kinds):
     return [(peak_mpa, ratio) for n, peak_mpa, ratio in kinds for _ in range(n)]
 

@@ -8,22 +8,10 @@ import rainflow
 from cracktrack import tracking
 from cracktrack.tracking.load_notices import about_loads
 from tests.assets import estimate_after, merged, model_of, run
-from tests.euler import LAWS, blocks, grown, level, strip
+from tests.euler import LAWS, blocks, flights, grown, level, series, strip
 
 STRESS_MPA = np.random.default_rng(0).normal(55, 25, 6000)
 STATED = level(60, 0)  # one cycle in each flight
-
-
-def series(start, end, stress_mpa, **fields):
-    return {
-        "cycles": end,
-        "series": {"from_cycles": start, "stress_mpa": list(stress_mpa)},
-        **fields,
-    }
-
-
-def flights(start, end, peak_mpa, each=1):
-    return series(start, end, [0, *[peak_mpa, 0] * (each * (end - start))])
 
 
 def sized(cycles, size_mm):
@@ -53,6 +41,12 @@ def test_a_series_grows_the_crack_by_its_rainflow_cycles_however_it_is_cut(law):
     pieces = [series(a / 10, b / 10, STRESS_MPA[a:b]) for a, b in pairwise(edges)]
     cut, rel = estimate_after(strip(law, STATED), pieces), 2e-3 if law == "forman" else 1e-9
     assert cut.diagnosis.size_mm.p50 == pytest.approx(whole.diagnosis.size_mm.p50, rel=rel)
+
+    # The recent mean does depend on the cuts. After a rest, the overall mean is the harsher.
+    whole, cut = (
+        estimate_after(strip(law, STATED), [*rows, series(600, 650, STRESS_MPA[-1:])])
+        for rows in ([series(0, 600, STRESS_MPA)], pieces)
+    )
     assert cut.rul_cycles.p50 == pytest.approx(whole.rul_cycles.p50, rel=max(rel, 1e-3))
 
 
@@ -158,7 +152,7 @@ def test_a_bad_series_is_refused_by_name(fields, message):
         ([flights(0, 100, 70)], ["load_above_stated"]),
         ([flights(0, 100, 0.06)], ["load_far_below_stated"]),
         ([flights(0, 100, 60), series(100, 110, [0, 0])], ["load_far_below_stated"]),
-        ([series(0, 10, [0, 0]), flights(10, 100, 60)], []),
+        ([series(0, 10, [0, 0]), flights(10, 300, 60)], []),
         ([sized(50, 8), flights(0, 100, 40)], ["readings_within_series"]),
     ],
 )

@@ -138,7 +138,7 @@ def _is_usable(model: AssetModel, record: Observation) -> bool:
 
 def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Clock]:
     scale, first = model.crack.exposure, records[0]
-    start = first.series.from_cycles if isinstance(first, LoadSeries) else first.cycles
+    start = first.start_cycles if isinstance(first, LoadSeries) else first.cycles
     clocks = [first_clock(model)]
     if clocks[0].cycles is None:
         clocks = [run_to(scale, clocks[0], start)]
@@ -146,7 +146,7 @@ def _load_clocks(model: AssetModel, records: Sequence[Observation]) -> list[Cloc
         if isinstance(record, Repair):
             clocks = [replace(advanced(model, clocks[-1], record), exposure=scale.zero())]
         if isinstance(record, LoadSeries):
-            gap = run_to(scale, clocks[-1], record.series.from_cycles)
+            gap = run_to(scale, clocks[-1], record.start_cycles)
             clocks += [gap] if gap is not clocks[-1] else []
         if isinstance(record, LoadRecord):
             clock = advanced(model, clocks[-1], record)

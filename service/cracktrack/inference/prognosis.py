@@ -1,16 +1,18 @@
 """Remaining useful life: from each particle's crack to its own failure, under its own future."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cracktrack.inference.cloud import CRITICAL_K, Cloud
 from cracktrack.inference.prior import STRESS_FACTOR
-from cracktrack.physics.arrays import Floats, Mask
+from cracktrack.physics.arrays import Floats, Indices, Mask
 from cracktrack.physics.forman import Passage, Peaks, gathered
 from cracktrack.physics.loads import Loading, LoadMix, ln_opening, tensile_range
 from cracktrack.physics.structure import Cracks
+
+_ROUNDING = 1e-9  # in ln a
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,14 @@ class Prognosis:
     failure_size_mm: Floats
     rul_cycles: Floats  # not cut at any horizon
     ends_at_range: Mask  # the structure's valid range ends before a criterion is met
-    passage: Passage | None = None  # under Forman's law
+    passages: tuple[Passage, ...] = ()  # under Forman's law, one for each option of the load
+    option: Indices | int = 0  # that each particle takes
 
     def size_after_mm(self, cycles: float) -> Floats:
         """A crack that has failed stays at the size it failed at."""
         start, more = self.elapsed_cycles, cycles * self.speed
-        reached = self.passage.after(start, more) if self.passage else start + more
+        each = [passage.after(start, more) for passage in self.passages]
+        reached = np.choose(self.option, each) if each else start + more
         grown = self.cloud.paths.cracks_after(reached)
         return np.minimum(grown.size_mm, np.maximum(self.failure_size_mm, self.now.size_mm))
 
@@ -61,7 +65,36 @@ def prognosis(
     cloud: Cloud, survived: Floats, exposure: Floats, load: Loading, future: Future
 ) -> Prognosis:
     """At `exposure`, for a structure that is known to have held until the exposure `survived`."""
-    model, ahead = cloud.model, _load_ahead(cloud, load, future)
+    if future.peak_load is not None or len(load.options) == 1:
+        return _under(cloud, survived, exposure, _load_ahead(cloud, load, future), future)
+    aheads = (_load_ahead(cloud, option, future) for option in load.options)
+    return _shortest([_under(cloud, survived, exposure, ahead, future) for ahead in aheads])
+
+
+def breaks_at_once(ahead: Prognosis, survived: Floats, peak: float, future: Future) -> Mask:
+    """Whether this peak meets a failure criterion at each crack's present size."""
+    criterion_mm = _criterion_mm(ahead.cloud, survived, np.asarray(peak), future)
+    return np.asarray(criterion_mm <= ahead.now.size_mm * (1 + _ROUNDING))
+
+
+def _shortest(options: list[Prognosis]) -> Prognosis:
+    """Each particle's own worst case. The options share a highest peak, and so a failure size."""
+    option = np.argmin([each.rul_cycles for each in options], axis=0)
+    return replace(
+        options[0],
+        load_range=np.choose(option, [each.load_range for each in options]),
+        load_ratio=np.choose(option, [each.load_ratio for each in options]),
+        speed=np.choose(option, [each.speed for each in options]),
+        rul_cycles=np.choose(option, [each.rul_cycles for each in options]),
+        passages=tuple(passage for each in options for passage in each.passages),
+        option=option,
+    )
+
+
+def _under(
+    cloud: Cloud, survived: Floats, exposure: Floats, ahead: _Ahead, future: Future
+) -> Prognosis:
+    model = cloud.model
     elapsed = cloud.path_cycles(exposure)
     now = cloud.paths.cracks_after(elapsed)
 
@@ -78,8 +111,7 @@ def prognosis(
     passage = Passage(cloud.approach, _peaks(cloud, ahead)) if model.is_forman else None
     end = cloud.paths.cycles_to(failure_mm)
     left = passage.cycles_between(elapsed, end) if passage else end - elapsed
-    # The margin absorbs rounding.
-    rul_cycles = np.where(ln_span > 1e-9, np.maximum(left, 0.0) / speed, 0.0)
+    rul_cycles = np.where(ln_span > _ROUNDING, np.maximum(left, 0.0) / speed, 0.0)
     at_range = criterion_mm > failure_mm
     return Prognosis(
         cloud,
@@ -91,7 +123,7 @@ def prognosis(
         failure_mm,
         rul_cycles,
         at_range,
-        passage,
+        (passage,) if passage else (),
     )
 
 
@@ -102,7 +134,7 @@ def _load_ahead(cloud: Cloud, load: Loading, future: Future) -> _Ahead:
         highest = highest * future.stress_factor / cloud.values(STRESS_FACTOR)
     mix = load if future.peak_load is None and isinstance(load, LoadMix) else future.mix
     if mix is None:
-        ratio = load.ratio if future.load_ratio is None else future.load_ratio
+        ratio = load.main_ratio if future.load_ratio is None else future.load_ratio
         load_range = tensile_range(highest, ratio)
         return _Ahead(highest, load_range, ratio, scale.ln_worth(m, load_range, ratio), None)
     multiple = highest / mix.highest

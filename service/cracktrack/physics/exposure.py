@@ -34,10 +34,15 @@ class ExposureScale:
         return np.zeros(len(self.exponents) + (self.chronicle.size if self.chronicle else 0))
 
     def of(self, cycles: float, load: Loading) -> Floats:
-        """The worth of so many counts."""
-        return np.asarray(
-            cycles * (self._in_level_cycles(load.levels).sum(axis=0) / self._mix_worth)
-        )
+        """The worth of so many counts: at each exponent, that of the load's harshest option."""
+        each = [self._in_level_cycles(option.levels).sum(axis=0) for option in load.options]
+        return np.asarray(cycles * (np.max(each, axis=0) / self._mix_worth))
+
+    def harshest(self, load: Loading) -> Levels:
+        """The cycles of the option that does most damage at a middling exponent."""
+        if len(load.options) == 1:
+            return load.levels
+        return max(load.options, key=lambda option: self.middling(self.of(1.0, option))).levels
 
     def worths(self, levels: Levels) -> Floats:
         """Of each level's cycles, shape (levels, exponents)."""

@@ -1,6 +1,6 @@
 """Cyclic loads: one level, or a repeating mix of levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,6 +60,14 @@ class CyclicLoad:
     def levels(self) -> Levels:
         return Levels(np.array([self.peak]), np.array([self.ratio]), np.ones(1))
 
+    @property
+    def options(self) -> tuple["CyclicLoad"]:
+        return (self,)
+
+    @property
+    def main_ratio(self) -> float:
+        return self.ratio
+
 
 @dataclass(frozen=True)
 class LoadMix:
@@ -68,6 +76,8 @@ class LoadMix:
     peak: float  # at which a strain frame is taken
     highest: float  # which the toughness must bear
     kinds: tuple[tuple[float, ...], ...]  # of each level: peak, ratio, and cycles in one count
+    # Mixes that may come in its place. Which is the harshest depends on the crack, by its m.
+    rivals: tuple["LoadMix", ...] = ()
 
     @classmethod
     def of(cls, levels: Levels, peak: float, highest: float) -> "LoadMix":
@@ -76,6 +86,17 @@ class LoadMix:
     @cached_property
     def levels(self) -> Levels:
         return Levels(*np.transpose(self.kinds))
+
+    @cached_property
+    def options(self) -> tuple["LoadMix", ...]:
+        """Itself and its rivals, each alone."""
+        return (replace(self, rivals=()), *self.rivals) if self.rivals else (self,)
+
+    @property
+    def main_ratio(self) -> float:
+        """Of the largest range, so that no ripples can raise it; the lowest among the options."""
+        levels = [each.levels for each in self.options]
+        return float(min(each.ratios[each.ranges == each.ranges.max()].min() for each in levels))
 
     @property
     def range(self) -> float:

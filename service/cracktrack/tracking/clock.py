@@ -29,6 +29,9 @@ class Spell(NamedTuple):
     to_cycles: float
     worth: tuple[float, ...]  # of one count
 
+    def cycles_after(self, cycles: float) -> float:
+        return max(self.to_cycles - max(self.from_cycles, cycles), 0.0)
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -42,6 +45,7 @@ class Clock:
     # Exposure never falls, as readings are ordered by it. What was charged too much waits here,
     # and is set against what comes next.
     surplus: Floats | float = 0.0
+    repaired_at_worth: float = 0.0  # the middling exposure at which this life began
 
     @property
     def stated_load(self) -> Loading:
@@ -59,15 +63,15 @@ def advanced(model: AssetModel, clock: Clock, record: Record) -> Clock:
         raise ValueError(f"observations must come in order: {order}")
     scale = model.crack.exposure
     if isinstance(record, LoadSeries):
-        return _measured(model, run_to(scale, clock, record.series.from_cycles), record)
+        return _measured(model, run_to(scale, clock, record.start_cycles), record)
     clock = run_to(scale, clock, record.cycles)
-    if isinstance(record, Repair):  # the old crack's charges are not taken back from the new one
-        return replace(clock, spells=(), surplus=0.0)
+    if isinstance(record, Repair):
+        return _repaired(scale, clock)
     if not isinstance(record, LoadChange):
         return clock
     load = model.loaded.cyclic_load(record.load)
     meter = clock.meter.under(load) if clock.meter else None
-    return replace(clock, load=meter.load(scale) if meter else load, meter=meter)
+    return replace(clock, load=meter.load if meter else load, meter=meter)
 
 
 def run_to(scale: ExposureScale, clock: Clock, cycles: float) -> Clock:
@@ -78,28 +82,44 @@ def run_to(scale: ExposureScale, clock: Clock, cycles: float) -> Clock:
         return clock
     worth, spells = scale.of(1.0, clock.load), clock.spells
     spell = Spell(clock.cycles, cycles, tuple(worth.tolist()))
-    if spells and spells[-1].worth == spell.worth:
+    if spells and (spells[-1].to_cycles, spells[-1].worth) == (clock.cycles, spell.worth):
         spells, spell = spells[:-1], spells[-1]._replace(to_cycles=cycles)
-    charged = _charged(scale, clock, (cycles - clock.cycles) * worth, clock.load.levels)
+    charged = _charged(scale, clock, (cycles - clock.cycles) * worth, scale.harshest(clock.load))
     return replace(charged, cycles=cycles, spells=(*spells, spell)[-_MOST_SPELLS:])
 
 
+def _repaired(scale: ExposureScale, clock: Clock) -> Clock:
+    """The old crack's charges are not taken back from the new one."""
+    return replace(
+        clock,
+        spells=tuple(spell._replace(worth=(0.0,)) for spell in clock.spells),
+        meter=clock.meter and clock.meter.repaired(),
+        surplus=0.0,
+        repaired_at_worth=scale.middling(clock.exposure),
+    )
+
+
 def _measured(model: AssetModel, clock: Clock, record: LoadSeries) -> Clock:
-    scale, start = model.crack.exposure, record.series.from_cycles
-    meter = clock.meter or Meter(clock.load)
+    scale, start = model.crack.exposure, record.start_cycles
+    span, ahead = record.cycles - start, record.cycles - (clock.cycles or 0.0)
     # Counts that an earlier series has covered must not thin out the mean a second time.
-    uncovered = clock.spells[0].from_cycles if clock.spells else clock.cycles
-    span = record.cycles - (max(start, uncovered or 0.0) if clock.meter else start)
-    meter, worth, cycles = meter.read(scale, record.unit_loads(model.loaded), span)
+    passed = sum(spell.cycles_after(start) for spell in clock.spells)
+    new = passed + ahead if clock.meter else span
+    meter = clock.meter or Meter(clock.load)
+    meter, worth, cycles = meter.read(scale, record.unit_loads(model.loaded), span, new)
     assumed = np.zeros_like(worth)
     for spell in clock.spells:
-        assumed += max(spell.to_cycles - max(spell.from_cycles, start), 0.0) * np.array(spell.worth)
+        assumed += spell.cycles_after(start) * np.array(spell.worth)
     if assumed.any():
-        passed = ((clock.cycles or 0.0) - start) / (record.cycles - start)
-        off = abs(scale.middling(assumed - passed * worth))
+        off = abs(scale.middling(assumed - (1 - ahead / new) * worth))
         meter = replace(meter, misplaced=max(meter.misplaced, off))
+    spells = tuple(
+        spell._replace(to_cycles=min(spell.to_cycles, start))
+        for spell in clock.spells
+        if spell.from_cycles < start
+    )
     charged = _charged(scale, clock, worth - assumed, cycles)
-    return replace(charged, cycles=record.cycles, load=meter.load(scale), spells=(), meter=meter)
+    return replace(charged, cycles=record.cycles, load=meter.load, spells=spells, meter=meter)
 
 
 def _charged(scale: ExposureScale, clock: Clock, worth: Floats, cycles: Levels) -> Clock:
@@ -111,8 +131,8 @@ def _charged(scale: ExposureScale, clock: Clock, worth: Floats, cycles: Levels) 
 
 def dump_clock(clock: Clock) -> tuple[object, ...]:
     meter, surplus = clock.meter and dump_meter(clock.meter), np.asarray(clock.surplus).tolist()
-    load = dump_loading(clock.load)
-    return clock.cycles, clock.exposure.tolist(), load, clock.spells, meter, surplus
+    first = clock.cycles, clock.exposure.tolist(), dump_loading(clock.stated_load)
+    return *first, clock.spells, meter, surplus, clock.repaired_at_worth
 
 
 def load_clock(
@@ -122,13 +142,17 @@ def load_clock(
     spells: Sequence[Any] = (),
     meter: list[Any] | None = None,
     surplus: list[float] | float = 0.0,
+    repaired_at_worth: float = 0.0,
 ) -> Clock:
     """The defaults serve clocks that were stored before there were series."""
+    stated = load_loading(load)
+    metered = load_meter(stated, meter) if meter else None
     return Clock(
         cycles,
         np.array(exposure),
-        load_loading(load),
+        metered.load if metered else stated,
         tuple(Spell(start, end, tuple(worth)) for start, end, worth in spells),
-        load_meter(meter) if meter else None,
+        metered,
         np.array(surplus) if isinstance(surplus, list) else surplus,
+        repaired_at_worth,
     )

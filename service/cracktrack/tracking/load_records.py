@@ -32,6 +32,12 @@ class LoadSeries(Record):
             )
         return self
 
+    @property
+    def start_cycles(self) -> float:
+        """A series that names one count, such as flight 1201, spans the count that ends there."""
+        start = self.series.from_cycles
+        return start if start < self.cycles else max(start - 1.0, 0.0)
+
     def unit_loads(self, loaded: LoadedStructure) -> Floats:
         samples = np.array(getattr(self.series, self.series.level_field))
         return loaded.peak("series", self.series, samples)

@@ -11,7 +11,7 @@ from cracktrack.inference.prior import SIZE, STRESS_FACTOR, X, Y
 from cracktrack.inference.prognosis import Future
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.geometries import LARGEST_CRACK_MM, SMALLEST_CRACK_MM
-from cracktrack.physics.loads import LoadMix
+from cracktrack.physics.loads import CyclicLoad, Loading, LoadMix
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.asset import AssetDefinition
 from cracktrack.tracking.priors import STRESS_FACTOR_RANGE, TOUGHNESS_RANGE_MPA_SQRT_M
@@ -69,6 +69,19 @@ class Outlook:
             stress_factor=drawn(self.future_stress_factor),
             mix=self.future_mix,
         )
+
+    def typical_load(self, in_force: Loading, own_stress_factor: float) -> Loading | None:
+        """The future load at its medians, as if at the asset's stress factor; None if not given."""
+        if self.future_level is None:
+            return None
+        peak = self.future_level.quantile(0.5) * self.units_per_level
+        if self.future_stress_factor:
+            peak *= self.future_stress_factor.quantile(0.5) / own_stress_factor
+        if mix := self.future_mix:
+            peaks = mix.levels.peaks * peak / mix.highest
+            return LoadMix.of(mix.levels._replace(peaks=peaks), peak, peak)
+        ratio = self.future_ratio.quantile(0.5) if self.future_ratio else in_force.main_ratio
+        return CyclicLoad(peak, ratio)
 
     def refuse_failed_start(self, initial_size_mm: Marginal) -> None:
         if self.failure_size_mm is None:

@@ -10,6 +10,7 @@ from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.details import QUANTILES, rul_detail
 from cracktrack.tracking.forecast import look_ahead
 from cracktrack.tracking.load_definitions import FutureLoad
+from cracktrack.tracking.load_notices import FUTURE_BELOW_SERIES
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.outlook import Outlook
 from cracktrack.tracking.results import Notice, RulDetail
@@ -35,7 +36,9 @@ def what_if(
     """As `rul_detail`, for the JSON `{"future_load": ...}`. Raises `InvalidInputError`."""
     supposed = _supposing(model, validate(Scenario, scenario).future_load)
     detail = rul_detail(supposed, state, asset, pending, quantiles, at_cycles)
-    warnings = [*detail.warnings, *_about_the_grid(supposed, state)]
+    # To suppose a lighter use is what the question is for.
+    kept = [each for each in detail.warnings if each.code != FUTURE_BELOW_SERIES]
+    warnings = [*kept, *_about_the_grid(supposed, state)]
     return detail.model_copy(update={"warnings": warnings})
 
 
