@@ -63,6 +63,14 @@ def with_drift(case: Case, rng: np.random.Generator) -> Case:
     return Case(rows, case.truth, frozenset([gauge]))
 
 
+def with_masking_step(case: Case, rng: np.random.Generator) -> Case:
+    """The worst case: the gauge that sees most of the crack falls by 35 µε, ten frames before."""
+    first, last = (list(case.truth[at].observation["microstrain"].values()) for at in (0, -1))
+    gauge = int(np.subtract(last, first).argmax())
+    rows = gauge_errors.one_gauge(case.rows, gauge, len(case.rows) - 10, lambda _, x: x - 35)
+    return Case(rows, case.truth, frozenset([gauge]))
+
+
 def unlike_the_model(run: int, rng: np.random.Generator, *, has_crack: bool = True) -> Case:
     """Softer rivets, and gauges that are off by up to 30 µε. A baseline comes first."""
     from benchmarks.soft_panel import healthy_change_microstrain, soft_path  # needs the solver

@@ -86,12 +86,24 @@ def test_a_baseline_gives_each_offset_and_noise_through_spikes_and_a_dead_gauge(
     assert np.delete(noise, 3) == pytest.approx(10, rel=0.25)
 
 
-def test_the_noise_is_learned_whatever_was_stated():
-    rows = as_baseline(frames(40, crack=None))
-    for stated in (2, 30):
-        model = small_model(sources={"fbg": {"kind": "strain", "noise_microstrain": stated}})
-        found = tracking.diagnosis_detail(model, run(model, rows)[0], "a").gauges
-        assert np.mean([each.noise_microstrain for each in found]) == pytest.approx(10, rel=0.1)
+@pytest.mark.parametrize(
+    ("stated", "in_frames", "learned"),
+    [(2, None, 10), (30, None, 30), (2, 10, 2)],
+    ids=["understated", "a quiet hangar", "frames that say they are noisy"],
+)
+def test_a_baseline_can_only_raise_the_noise(stated, in_frames, learned):
+    rows = [{**row, "noise_microstrain": in_frames} for row in as_baseline(frames(40, crack=None))]
+    model = small_model(sources={"fbg": {"kind": "strain", "noise_microstrain": stated}})
+    found = tracking.diagnosis_detail(model, run(model, rows)[0], "a").gauges
+    assert np.mean([each.noise_microstrain for each in found]) == pytest.approx(learned, rel=0.1)
+
+
+def test_gauges_that_are_zeroed_on_a_measured_crack_do_not_hide_it():
+    measured = {"source": "visual", "cycles": 0, "size_mm": 30}
+    rows = [{**row, "cycles": row["cycles"] + 1} for row in plus(frames(30), OFFSETS)]
+    found = tracked([measured, *({**row, "baseline": True} for row in rows[:10]), *rows[10:]])
+    assert found.diagnosis.size_mm.p05 < 30.2 < found.diagnosis.size_mm.p95 < 32
+    assert warnings(found) == set()
 
 
 def test_a_short_baseline_leaves_a_doubt_that_no_number_of_frames_removes():
@@ -161,7 +173,14 @@ def test_a_late_baseline_cannot_hide_a_crack():
 
 def test_all_that_is_known_of_the_gauges_survives_storage():
     rows = one_gauge(plus(frames(16, crack=None), OFFSETS), S14, 4, lambda n, sound: sound + 150)
-    rows = [*baseline(8), *rows[:12], {"cycles": 115, "repair": {"note": "Patched"}}, *rows[12:]]
+    late = {**rows[0], "cycles": 112, "baseline": True}
+    rows = [
+        *baseline(8),
+        *rows[:12],
+        late,
+        {"cycles": 115, "repair": {"note": "Patched"}},
+        *rows[12:],
+    ]
     model = small_model(initial=RARE, filter={"particles": 200})
     stored = tracking.initial_state(model)
     for row in rows:

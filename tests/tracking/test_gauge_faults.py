@@ -61,6 +61,16 @@ def test_a_gauge_that_comes_back_is_used_again():
     assert (faults(tracked(rows[:9])), faults(tracked(rows))) == ({"S14": "dead"}, {})
 
 
+def test_gauges_that_are_read_in_turns_are_not_dead_but_half_a_panel_may_be():
+    def every_fourth(row, first):
+        return {**row, "microstrain": dict(list(row["microstrain"].items())[first::4])}
+
+    assert faults(tracked([every_fourth(row, n % 4) for n, row in enumerate(frames(9))])) == {}
+    half = changed(frames(8), lambda n, values: values * ((n < 4) | (np.arange(20) < 10)))
+    found = tracked(half)
+    assert (warnings(found), found.status) == ({"gauge_fault", "few_gauges"}, "watch")
+
+
 def test_a_spike_does_not_pass_for_a_crack_beside_its_gauge():
     rows = one_gauge(frames(8, crack=None), S14, 4, lambda n, sound: sound + 120 * (n == 0))
     assert tracked(rows[:5], initial=RARE).diagnosis.crack_probability < 0.01

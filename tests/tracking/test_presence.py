@@ -8,7 +8,7 @@ from cracktrack import tracking
 from tests.assets import estimate_after, fuselage, model_of, run, size_rows, trouble, uniform
 from tests.exact import CRITICAL_MM, cycles_between, percentiles, size_after_mm, weighted_quantiles
 
-WAIT_CYCLES = 40_000
+WAIT_CYCLES, FOLLOWED_MM = 40_000, 1000
 POD = {"a50_mm": 4, "a90_mm": 8, "ceiling": 0.95, "false_call": 0.03}
 SOURCES = {
     "visual": {"kind": "crack_size", "noise_mm": 2},
@@ -52,9 +52,10 @@ def exact(probability, rows):
         with np.errstate(invalid="ignore"):
             grown_mm = np.nan_to_num(size_after_mm(np.maximum(age, 0), first_mm), nan=1e3)
         size_mm = np.where(age >= 0, grown_mm, 0)
+        healthy *= row["source"] != "eddy" or "found" in row  # a crack that was sized is there
         mass, healthy = mass * likelihood(row, size_mm), healthy * likelihood(row, 0)
     around = np.add.outer([-0.03, 0.03], [0.05, 0.5, 0.95])
-    sizes_mm = weighted_quantiles(size_mm, np.log(mass + 1e-300), around)
+    sizes_mm = weighted_quantiles(np.minimum(size_mm, FOLLOWED_MM), np.log(mass + 1e-300), around)
     return mass.sum() / (mass.sum() + healthy), sizes_mm
 
 
@@ -78,6 +79,7 @@ def sizes(*sizes_mm, source="visual"):
         pytest.param(0.0, findings(*[False] * 24), id="more than the history holds"),
         pytest.param(1.0, findings(False, False), id="a certain crack is small"),
         pytest.param(0.1, sizes(4.0, source="eddy"), id="a sized find"),
+        pytest.param(0.1, [{**findings(True)[0], "cycles": 30_000}], id="after a long gap"),
         pytest.param(0.2, sizes(0, 1, 0, 0.5, 0, 0), id="healthy"),
         pytest.param(0.01, sizes(*[0.2] * 12, 2, 3, 2, 4, 3, 3), id="starts later"),
     ],
@@ -87,7 +89,8 @@ def test_probability_and_size_are_those_of_the_grid(probability, rows):
     found = estimate_after(plate(probability, 32_000 if len(rows) < 4 else 4000), rows).diagnosis
     assert found.crack_probability == pytest.approx(expected, rel=0.12)
     assert 1 - found.crack_probability == pytest.approx(1 - expected, rel=0.2)
-    assert np.all((low_mm < percentiles(found.size_mm)) & (percentiles(found.size_mm) < high_mm))
+    sizes_mm = np.minimum(percentiles(found.size_mm), FOLLOWED_MM)
+    assert np.all((low_mm <= sizes_mm) & (sizes_mm <= high_mm))
 
 
 def test_with_no_readings_cracks_start_at_the_stated_rate():
@@ -126,11 +129,37 @@ def test_sharp_readings_of_no_crack_are_no_trouble():
     assert found.diagnosis.size_mm.p50 == pytest.approx(2.5, abs=0.2)
 
 
-def test_an_inspectors_surprising_find_is_not_quietly_set_aside():
-    rows = [*sizes(*[0.0] * 6), {"source": "eddy", "cycles": 3010, "found": True, "size_mm": 40}]
-    found = estimate_after(plate(0.01, particles=500), rows)
-    assert "source_disagrees" in trouble(found.warnings)
+def test_an_inspectors_surprising_size_is_believed_at_once():
+    rows = [*sizes(*[0.0] * 6), {"source": "eddy", "cycles": 3010, "found": True, "size_mm": 30}]
+    found = estimate_after(plate(0.01), rows)
+    assert percentiles(found.diagnosis.size_mm) == pytest.approx([25.1, 30, 34.9], abs=0.7)
+    assert (trouble(found.warnings), found.status) == (["estimate_restarted"], "watch")
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ({"source": "eddy", "found": True}, "crack_reported"),
+        ({"source": "eddy", "size_mm": 0.2}, "source_disagrees"),
+        ({"source": "visual", "size_mm": 30}, "source_disagrees"),
+    ],
+    ids=["a likely false call", "smaller than any in the prior", "far too large"],
+)
+def test_no_report_of_a_crack_leaves_a_healthy_structure_ok(row, code):
+    sharp = SOURCES | {"eddy": SOURCES["eddy"] | {"noise_mm": 0.03}}
+    found = estimate_after(plate(0.001, 1000, sources=sharp), [{"cycles": 100, **row}])
+    assert code in trouble(found.warnings)
     assert found.status == "watch"
+    assert 0.0009 < found.diagnosis.crack_probability < 0.5
+
+
+def test_a_crack_that_began_at_the_end_of_a_very_long_gap_is_found():
+    initial = {"size_mm": 2.3, "crack_probability": 0.001, "initiation_cycles": 10**9}
+    sharp = {"visual": {"kind": "crack_size", "noise_mm": 0.5}}
+    rows = size_rows([0, 10**7], [0, 12])
+    found = estimate_after(plate(0, 1000, initial=initial, sources=sharp), rows)
+    assert found.diagnosis.crack_probability > 0.99
+    assert found.rul_cycles.p50 == pytest.approx(cycles_between(12, CRITICAL_MM), rel=0.1)
 
 
 def test_an_inspection_of_total_lengths_has_its_curve_in_total_lengths():

@@ -61,11 +61,13 @@ def test_a_repair_follows_the_readings_of_its_own_count():
     assert found.key < tracking.parse_observation(model, repair(5)).key
 
 
-def test_a_repaired_panel_takes_a_new_baseline():
+@pytest.mark.parametrize("cycles", [55, 60], ids=["at its count", "later"])
+def test_a_repaired_panel_takes_a_new_baseline(cycles):
     patch = np.random.default_rng(0).uniform(-60, 60, 20)
     after = plus(frames(22, crack=None, seed=1), patch)
-    calibration = [{**row, "cycles": 60} for row in as_baseline(after[:7])]
-    rows = [*frames(6), repair(50, crack_probability=0.01), *calibration, *after[7:]]
+    calibration = [{**row, "cycles": cycles} for row in as_baseline(after[:7])]
+    rows = [*frames(6), *calibration, repair(55, crack_probability=0.01), *after[7:]]
+    rows.sort(key=lambda row: row["cycles"])
     assert sees(tracked(rows[:6]))
     found = tracked(rows)
     assert found.diagnosis.crack_probability < 0.02

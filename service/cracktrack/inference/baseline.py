@@ -30,6 +30,9 @@ class Calibrated(NamedTuple):
 
 def calibrate(source: StrainSource, frames: Sequence[Frame], correlation: float) -> Calibrated:
     """`correlation` is that of the noise from one frame to the next."""
+    if not frames:
+        offsets = _offsets(source, [], _ZERO_SD_MICROSTRAIN)
+        return Calibrated(replace(source, calibration=offsets), np.zeros(source.channels))
     loads = np.array([frame.load for frame in frames])
     microstrain = np.array([frame.microstrain for frame in frames]).clip(
         -LARGEST_VALUE, LARGEST_VALUE
@@ -37,23 +40,28 @@ def calibrate(source: StrainSource, frames: Sequence[Frame], correlation: float)
     excess = microstrain - np.outer(loads, source.healthy_microstrain)
     by_frame = _basis(loads, [frame.temperature_c or 0.0 for frame in frames])
     by_gauge = _basis(source.healthy_microstrain)
-    left, sound = _unexplained(excess, by_frame, by_gauge, source.noise_microstrain)
+    stated = source.noise_microstrain
+    relative = np.array([[frame.noise_microstrain / stated] for frame in frames])
+    left, sound = _unexplained(excess, relative, (by_frame, by_gauge), stated)
 
     counts = sound.sum(axis=0)
     dof = np.maximum(counts - by_frame.shape[1], 0) * (1 - np.square(by_gauge).sum(axis=1))
     # Errors that carry over hide much of their spread in the mean, and tell less.
     gain = long_run_gain(correlation)
     common, own = _noise(np.square(left).sum(axis=0) / gain**2, dof / gain**2, source)
-    source = replace(source, noise_microstrain=common, relative_noise=own / common)
 
-    noise = common * min(gain, len(frames) ** 0.5)
+    noises = common * min(gain, len(frames) ** 0.5) * relative[:, 0]
     kept = np.where(sound, microstrain, np.nan)
     cleaned = [
         frame._replace(microstrain=row, noise_microstrain=noise)
-        for frame, row in zip(frames, kept, strict=True)
+        for frame, row, noise in zip(frames, kept, noises, strict=True)
     ]
     means = np.where(sound, excess, 0.0).sum(axis=0) / np.maximum(counts, 1)
-    offsets = _offsets(source, cleaned, max(_ZERO_SD_MICROSTRAIN, float(np.abs(means).max()) / 2))
+    zero_sd = max(_ZERO_SD_MICROSTRAIN, float(np.abs(means).max()) / 2)
+    offsets = _offsets(replace(source, relative_noise=own / common), cleaned, zero_sd)
+    # A hangar is quieter than service, so a baseline can only raise the noise.
+    common, own = max(common, stated), np.maximum(own, stated)
+    source = replace(source, noise_microstrain=common, relative_noise=own / common)
     return Calibrated(replace(source, calibration=offsets), counts)
 
 
@@ -65,13 +73,13 @@ def _basis(*columns: Floats | Sequence[float]) -> Floats:
 
 
 def _unexplained(
-    excess: Floats, by_frame: Floats, by_gauge: Floats, stated: float
+    excess: Floats, relative_noise: Floats, bases: tuple[Floats, Floats], stated: float
 ) -> tuple[Floats, Mask]:
     """What neither a gauge's offsets nor a frame's common errors explain, and what is no spike."""
-    present = np.isfinite(excess)
+    present, (by_frame, by_gauge) = np.isfinite(excess), bases
     fitted = _median_polish(excess, present)
     for _ in range(_ROUNDS):
-        miss = np.where(present, np.abs(excess - fitted), np.nan)
+        miss = np.where(present, np.abs(excess - fitted) / relative_noise, np.nan)
         own = _SD_PER_MEDIAN_DEVIATION * _medians(miss, present, axis=0)
         # Few frames leave small misses, which must not condemn the next.
         least = max(float(np.median(own)), stated if len(excess) < _STATED_DOF else 0.0)
@@ -80,7 +88,7 @@ def _unexplained(
         left = filled - by_frame @ (by_frame.T @ filled)
         left -= left @ by_gauge @ by_gauge.T
         fitted = filled - left
-    return np.where(sound, left, 0.0), sound
+    return np.where(sound, left / relative_noise, 0.0), sound
 
 
 def _median_polish(values: Floats, present: Mask) -> Floats:
@@ -124,5 +132,5 @@ def _offsets(source: StrainSource, frames: Sequence[Frame], zero_sd_microstrain:
             mean, covariance = news.effect(evidence.conditions)
             whitener = whitener_of(evidence.covariance + covariance, evidence.present)
             residuals = (evidence.value - healthy - mean) @ whitener
-            news = news.after(evidence.conditions, whitener, residuals)
+            news = news.after(evidence.conditions, evidence.covariance, whitener, residuals)
     return Offsets(prior.mean + news.mean, news.covariance)

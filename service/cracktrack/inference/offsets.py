@@ -33,12 +33,17 @@ class Offsets:
         design = design_of(conditions)
         return self.mean @ design.T.astype(self.mean.dtype), design @ self.covariance @ design.T
 
-    def after(self, conditions: Floats, whitener: Floats, residuals: Floats) -> "Offsets":
-        """`residuals` are a frame's, less the effect, and whitened with its covariance included."""
-        gain = whitener.T @ design_of(conditions) @ self.covariance
+    def after(
+        self, conditions: Floats, noise: Floats, whitener: Floats, residuals: Floats
+    ) -> "Offsets":
+        """`residuals` are a frame's less the effect, whitened for it and the `noise` covariance."""
+        design = whitener.T @ design_of(conditions)
+        gain = design @ self.covariance
         mean = residuals @ gain.astype(residuals.dtype)
         mean += self.mean
-        return Offsets(mean, self.covariance - gain.T @ gain)
+        # Joseph's form stays positive however sharp the gauges are.
+        kept, let_in = np.eye(len(self.covariance)) - gain.T @ design, whitener @ gain
+        return Offsets(mean, kept @ self.covariance @ kept.T + let_in.T @ noise @ let_in)
 
 
 def conditions_of(load: float, temperature_c: float | None, signal: Floats) -> Floats:

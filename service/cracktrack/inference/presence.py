@@ -17,12 +17,12 @@ from cracktrack.inference.cloud import Cloud, CrackModel
 from cracktrack.inference.marginals import Onset
 from cracktrack.inference.prior import ONSET
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Indices
 
 _RESERVE = 0.25  # of the particles
 _DELAYS = (1e-3, 1e3)  # in typical lives; spread evenly in their logarithm, to suit any gap
 _NEVER = 1e30
-_CERTAIN_ABOVE = 25.0  # log odds
+_CERTAIN_ABOVE, _BEYOND_ANY_READING = 25.0, 1e4  # log odds
 
 
 def first_belief(model: CrackModel, count: int, origin: Floats, rng: np.random.Generator) -> Belief:
@@ -71,15 +71,57 @@ def with_births(belief: Belief, exposure: Floats) -> Belief:
     if len(newborn) == 0:
         return replace(belief, presence=belief.presence._replace(as_of=exposure))
     hazards = _hazards(belief.cloud, onset)[newborn]
+    return _born(belief, belief.presence.log_odds, newborn, hazards, exposure)
+
+
+def across_gap(belief: Belief, exposure: Floats, rng: np.random.Generator) -> Belief:
+    """`with_births`, for a reading. After a long gap the reserve is too sparse at its end, where
+    the cracks start that matter, and is drawn anew.
+    """
+    cloud, presence = belief.cloud, belief.presence
+    if presence is None or (onset := onset_of(cloud.model)) is None:
+        return belief
+    gap = float(
+        np.median(cloud.model.exposure.reference_cycles(exposure - presence.as_of, cloud.m))
+    )
+    newborn = np.flatnonzero(belief.unborn)[:-1]
+    if gap <= onset.typical_life_cycles or len(newborn) == 0:
+        return with_births(belief, exposure)
+    prior = cloud.model.prior
+    fresh = prior.sample_later(rng, len(newborn))
+    fresh[prior.rows[ONSET]] = 0.0
+    then, now = map(cloud.with_particles(fresh).age_cycles, (presence.as_of, exposure))
+    to_go = np.append(
+        np.geomspace(1, _DELAYS[0] * onset.typical_life_cycles / gap, len(newborn)), 0
+    )
+    fresh[prior.rows[ONSET]] = now - (now - then) * (to_go[:-1] + to_go[1:]) / 2
+    particles = cloud.particles.copy()
+    particles[:, newborn] = fresh
+    belief = replace(belief, cloud=cloud.with_particles(particles))
+    return _born(
+        belief, presence.log_odds, newborn, -np.diff(to_go) * gap / onset.mean_cycles, exposure
+    )
+
+
+def taken_as_certain(belief: Belief) -> Belief:
+    if belief.presence is None:
+        return belief
+    return replace(belief, presence=belief.presence._replace(log_odds=_BEYOND_ANY_READING))
+
+
+def _born(
+    belief: Belief, log_odds: float, newborn: Indices, hazards: Floats, exposure: Floats
+) -> Belief:
+    """`newborn` are in the order of their onsets."""
     # As odds against the healthy structure's probability before these births.
-    log = belief.weights.log - logsumexp(belief.weights.log) + belief.presence.log_odds
+    log = belief.weights.log - logsumexp(belief.weights.log) + log_odds
     log[newborn] = np.log(-np.expm1(-hazards)) - (np.cumsum(hazards) - hazards)
     presence = Presence(float(logsumexp(log) + hazards.sum()), exposure)
     return replace(belief, weights=Weights(log - log.max()), presence=presence)
 
 
 def _hazards(cloud: Cloud, onset: Onset) -> Floats:
-    """The cumulative hazard over each particle's span of starting times."""
+    """Over each particle's span of onsets. `with_reserve` has put the reserve last."""
     reserve = int(_RESERVE * cloud.count)
     spans = np.diff(_delay_edges(onset, reserve))
     return np.concatenate([np.zeros(cloud.count - reserve), spans / onset.mean_cycles, [0.0]])

@@ -11,7 +11,7 @@ from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence, Fit, Source, fit_cloud, fit_in_turn
 from cracktrack.inference.history import History, compress
 from cracktrack.inference.moves import metropolis
-from cracktrack.inference.presence import is_short_of_reserve, reserve_of, with_births, with_reserve
+from cracktrack.inference.presence import across_gap, is_short_of_reserve, reserve_of, with_reserve
 from cracktrack.inference.target import Target
 from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
@@ -36,7 +36,7 @@ class ResampleMove:
 
     def grow(self, belief: Belief, exposure: Floats, rng: np.random.Generator) -> Belief:
         # A particle is already a whole path.
-        return with_births(with_offsets(belief, self.sources), exposure)
+        return across_gap(with_offsets(belief, self.sources), exposure, rng)
 
     def update(
         self, belief: Belief, evidence: Evidence, fit: Fit, rng: np.random.Generator
@@ -122,11 +122,13 @@ def with_offsets(belief: Belief, sources: Mapping[str, Source]) -> Belief:
 
 def _bearable_power(weights: Weights, log_likelihood: Floats, at_most: float) -> float:
     """The largest power of the likelihood that leaves a stage its share of effective particles."""
+    # Births leave uneven weights on purpose. A move at no power would lose the lightest of them.
+    share = _STAGE_SHARE if weights.effective_share > _STAGE_SHARE else weights.effective_share / 3
     ln_low, ln_high = -40.0, 0.0
     for _ in range(14):
         ln_middle = (ln_low + ln_high) / 2
         tried = weights.times(at_most * np.exp(ln_middle) * log_likelihood)
-        if tried.effective_share >= _STAGE_SHARE:
+        if tried.effective_share >= share:
             ln_low = ln_middle
         else:
             ln_high = ln_middle

@@ -82,7 +82,9 @@ class StrainSource:
         if evidence.conditions is None:
             return Fit(white, offsets=offsets)
         before = offsets or self._no_news
-        return Fit(white, offsets=before.after(evidence.conditions, whitener, white))
+        return Fit(
+            white, offsets=before.after(evidence.conditions, evidence.covariance, whitener, white)
+        )
 
     @cached_property
     def _no_news(self) -> Offsets:

@@ -18,5 +18,5 @@ def shown_source(source: str) -> str | None:
 
 
 def described(source: str) -> str:
-    words = {"reading": f"reading from {source!r}", "load": "change of load", "repair": "repair"}
+    words = {"reading": f"reading from {source!r}", "load": "load record", "repair": "repair"}
     return words[kind_of(source)]

@@ -8,8 +8,10 @@ import numpy as np
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import Carry
 from cracktrack.inference.evidence import Evidence, Fit, fit_cloud
+from cracktrack.inference.presence import taken_as_certain
 from cracktrack.inference.screening import excess_misfit, tail_probability
 from cracktrack.inference.sources import SizeSource
+from cracktrack.inference.weights import Weights
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.likelihoods import Expectation, Precedent, evidence_of, innovation_of
@@ -19,6 +21,8 @@ from cracktrack.tracking.state import Cadence
 from cracktrack.tracking.timed import TimedReading
 
 _IMPLAUSIBLE_BELOW = 1e-9  # tail probability; six standard deviations for one channel
+_UNHEALTHY_BELOW = 1e-4
+_NEAR_SDS, _NEAR_SHARE, _LEAST_NEAR = 3.0, 0.2, 20
 
 
 class Prospect(NamedTuple):
@@ -62,17 +66,25 @@ def assimilate(
         and source.looks_like_meters(reading.size_mm, prospect.cracks.size_mm)
     ):
         return None
+    if is_a_find := reading.source in model.detectors:
+        belief = taken_as_certain(belief)
     evidence, fit = _compared(model, prospect, timed, precedent)
     misfit = excess_misfit(fit, belief.joint_weights())
-    either = belief.joint_weights(log_odds=0.0)  # a crack that is unlikely is not implausible
-    if precedent and tail_probability(fit, either) < implausible_below:
+
+    def is_plausible(fit: Fit) -> bool:
+        if belief.presence and isinstance(source, SizeSource):
+            return _is_plausible_size(belief, fit, implausible_below)
+        # A crack that is unlikely is not implausible.
+        return tail_probability(fit, belief.joint_weights(log_odds=0.0)) >= implausible_below
+
+    if precedent and not is_plausible(fit):
         # A jump within the noise says that the error broke its run, and not that the crack did.
         afresh = Precedent(precedent.timed, precedent.carry._replace(lag=math.inf))
         evidence, fit = _compared(model, prospect, timed, afresh)
-    if tail_probability(fit, either) < implausible_below:
+    if not is_plausible(fit):
         return None
     belief = model.method.update(belief, evidence, fit, prospect.rng)
-    if reading.source in model.detectors:  # to be sized, it had to be found
+    if is_a_find:  # to be sized, it had to be found
         belief = _detected(model, belief, reading.source, timed.clock.exposure, True, prospect.rng)
     return Update(belief, misfit)
 
@@ -89,6 +101,19 @@ def precedent_of(model: AssetModel, cadence: Cadence, lag: float = 1.0) -> Prece
     correlation = model.definition.sources[cadence.last.reading.source].noise_correlation
     carry = Carry(correlation, lag, cadence.noise_drift, cadence.steps)
     return Precedent(cadence.last, carry) if correlation else None
+
+
+def _is_plausible_size(belief: Belief, fit: Fit, implausible_below: float) -> bool:
+    """Where there may be no crack, a size can fall between none and the smallest. Or it may be so
+    large that too few particles come near it for a move to start from.
+    """
+    healthy = Weights(np.where(belief.unborn, 0.0, -np.inf))
+    if belief.crack_probability < 1 and tail_probability(fit, healthy) > _UNHEALTHY_BELOW:
+        return True
+    short_sds = fit.residuals[~belief.unborn, 0]
+    is_near = short_sds < _NEAR_SDS + _NEAR_SHARE * fit.residuals[-1, 0]  # the last has no crack
+    is_reached = is_near.sum() >= _LEAST_NEAR
+    return bool(is_reached and tail_probability(fit, belief.weights) >= implausible_below)
 
 
 def _detected(

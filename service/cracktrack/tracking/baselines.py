@@ -1,6 +1,7 @@
 """A source's frames of the healthy panel, and the source as they calibrate it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,14 @@ _STUCK_FRAMES = 5
 
 @dataclass(frozen=True)
 class Baseline:
-    rows: Floats  # (frames, 2 + gauges): load, temperature and strains, with NaN where missing
+    rows: Floats  # (frames, 3 + gauges): load, noise, temperature and strains; NaN if missing
     received: int
     repairs: int  # before it was taken
 
     @classmethod
-    def of(cls, frame: Frame, repairs: int) -> "Baseline":
-        return cls(_row(frame)[np.newaxis], 1, repairs)
+    def empty(cls, gauges: int, repairs: int) -> "Baseline":
+        """It says only that the gauges' offsets are unknown."""
+        return cls(np.empty((0, 3 + gauges)), 0, repairs)
 
     def plus(self, frame: Frame, rng: np.random.Generator) -> "Baseline":
         """Of a long baseline, every frame has the same chance to be kept."""
@@ -38,7 +40,9 @@ class Baseline:
         return cache["_calibrated"]
 
     def _frames(self, source: StrainSource) -> list[Frame]:
-        strains, noise = self.rows[:, 2:], source.noise_microstrain
+        strains, noise = self.rows[:, 3:], source.noise_microstrain
+        if len(strains) == 0:
+            return []
         spans = np.fmax.reduce(strains) - np.fmin.reduce(strains)
         stuck = (spans == 0) & (len(strains) >= _STUCK_FRAMES) & ((spans > 0).mean() > 0.5)
         healthy = np.outer(self.rows[:, 0], source.healthy_microstrain)
@@ -49,10 +53,23 @@ class Baseline:
         dead = 2 * (silent & sent).sum(axis=0) > sent.sum(axis=0)  # its other values are spikes
         sound = np.where(silent | stuck | dead, np.nan, strains)
         return [
-            Frame(values, load, noise, np.zeros(1), None if np.isnan(measured_c) else measured_c)
-            for values, (load, measured_c) in zip(sound, self.rows[:, :2].tolist(), strict=True)
+            Frame(
+                values, load, own_noise, np.zeros(1), None if np.isnan(measured_c) else measured_c
+            )
+            for values, (load, own_noise, measured_c) in zip(
+                sound, self.rows[:, :3].tolist(), strict=True
+            )
         ]
 
 
+class HeldBack(NamedTuple):
+    """Baseline frames that came too late, unless a repair of their own count follows."""
+
+    cycles: float
+    ids: tuple[str, ...]
+    baseline: Baseline
+
+
 def _row(frame: Frame) -> Floats:
-    return np.append(np.array([frame.load, frame.temperature_c], dtype=float), frame.microstrain)
+    taken_at = np.array([frame.load, frame.noise_microstrain, frame.temperature_c], dtype=float)
+    return np.append(taken_at, frame.microstrain)

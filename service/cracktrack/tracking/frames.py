@@ -39,7 +39,8 @@ def screened(
     source, prospect = strain_source(model, timed.reading.source), foresee(model, belief, timed)
     frame, expected = frame_of(model, source, timed), prospect.expected.value
     silent = silent_gauges(frame.microstrain, frame.load * expected, frame.noise_microstrain)
-    health = health.hearing(frame.microstrain, silent, timed.reading.cycles)
+    named = np.array([gauge in timed.microstrain for gauge in model.gauges])
+    health = health.hearing(frame.microstrain, silent, named, timed.reading.cycles)
     timed = timed.without(model.gauges, ~health.readable)
     if not (health.readable & ~health.distrusted).any():
         return Screened(timed.without(model.gauges, health.readable), None, health, expected)

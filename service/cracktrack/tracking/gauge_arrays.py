@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cracktrack.physics.arrays import Floats
-from cracktrack.tracking.baselines import Baseline
+from cracktrack.tracking.baselines import Baseline, HeldBack
 from cracktrack.tracking.gauge_health import GaugeHealth, Lookalike, Seen
 from cracktrack.tracking.timed import dump_reading, load_reading
 
@@ -32,16 +32,29 @@ def load_health(dumped: Mapping[str, Any]) -> GaugeHealth:
     return GaugeHealth(**fields, recent=recent, lookalike=lookalike)
 
 
-def dump_baselines(baselines: Mapping[str, Baseline]) -> tuple[list[object], Floats]:
-    index: list[object] = [
-        (name, each.rows.shape, each.received, each.repairs) for name, each in baselines.items()
+def dump_baselines(
+    in_use: Mapping[str, Baseline], held_back: Mapping[str, HeldBack]
+) -> tuple[list[object], Floats]:
+    """An index, and the values of them all."""
+    entries = [
+        *((name, None, each) for name, each in in_use.items()),
+        *((name, (each.cycles, each.ids), each.baseline) for name, each in held_back.items()),
     ]
-    return index, np.concatenate([np.empty(0), *(each.rows.ravel() for each in baselines.values())])
+    index: list[object] = [
+        (name, late, each.rows.shape, each.received, each.repairs) for name, late, each in entries
+    ]
+    return index, np.concatenate([np.empty(0), *(each.rows.ravel() for *_, each in entries)])
 
 
-def load_baselines(index: Sequence[Any], values: Floats) -> dict[str, Baseline]:
-    baselines = {}
-    for name, shape, received, repairs in index:
+def load_baselines(
+    index: Sequence[Any], values: Floats
+) -> tuple[dict[str, Baseline], dict[str, HeldBack]]:
+    in_use, held_back = {}, {}
+    for name, late, shape, received, repairs in index:
         rows, values = np.split(values, [shape[0] * shape[1]])
-        baselines[name] = Baseline(rows.reshape(shape), received, repairs)
-    return baselines
+        baseline = Baseline(rows.reshape(shape), received, repairs)
+        if late:
+            held_back[name] = HeldBack(late[0], tuple(late[1]), baseline)
+        else:
+            in_use[name] = baseline
+    return in_use, held_back

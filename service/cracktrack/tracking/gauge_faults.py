@@ -15,6 +15,7 @@ from scipy.special import chdtrc
 from cracktrack.inference.carryover import long_run_gain
 from cracktrack.inference.locating import MeanFrame, chi_square, locate, mean_frame
 from cracktrack.inference.outliers import misfits
+from cracktrack.inference.strain import StrainSource
 from cracktrack.physics.arrays import Floats, Mask
 from cracktrack.tracking.calibrating import strain_source
 from cracktrack.tracking.gauge_health import DRIFTS_ABOVE, RUN, GaugeHealth, Lookalike
@@ -27,6 +28,7 @@ _CLEARLY_BETTER = 14.0  # in χ²
 _LARGEST_JUMP_MICROSTRAIN = 3e3
 _LEAST_GAUGES = 6  # a crack has three unknowns and a frame two, so fewer fit anything
 _MOST_BLAMED = 1 / 3
+_LAGS_ABOVE = 1.3  # a ratio of two signals
 _TREND_KEPT = 0.75  # of one that was looked into, so that it is again in a few frames
 
 
@@ -57,9 +59,7 @@ def _of_a_step(model: AssetModel, health: GaugeHealth, expected: Floats, off: Ma
     explains, gauge = _is_explained(crack.chi_square, int(mean.present.sum())), int(off.argmax())
     if off.sum() > 1:  # together, so they have one cause; they stay out of use while it lasts
         return Suspicion(health, None, frames if explains else ())
-    gain = chi_square(source, mean, expected, ~off) - chi_square(
-        source, mean, crack.microstrain, ~off
-    )
+    gain = _gain(source, mean, expected, crack.microstrain, ~off)
     jump = abs(mean.value[gauge] - expected[gauge]) * frames[-1].clock.load.peak
     if jump > _LARGEST_JUMP_MICROSTRAIN or not _may_blame(health):
         return Suspicion(health)
@@ -88,9 +88,27 @@ def _of_a_trend(model: AssetModel, health: GaugeHealth, expected: Floats) -> Sus
         health = replace(health, unexplained_at=health.frames)
     elif crack.chi_square - rest > _CLEARLY_BETTER and _may_blame(health):
         return Suspicion(health.blaming(gauge, jumped=False), gauge)
-    return Suspicion(
-        replace(health, trend=np.where(health.drifting, 1, _TREND_KEPT) * health.trend)
-    )
+    elif _lags(source, mean, expected, crack.microstrain):
+        return Suspicion(_looked_into(health), None, frames[-RUN:])
+    return Suspicion(_looked_into(health))
+
+
+def _looked_into(health: GaugeHealth) -> GaugeHealth:
+    return replace(health, trend=np.where(health.drifting, 1, _TREND_KEPT) * health.trend)
+
+
+def _lags(source: StrainSource, mean: MeanFrame, expected: Floats, found: Floats) -> bool:
+    """Whether the estimate is far behind the crack found, on more than one gauge's word."""
+    believed, signal = expected - source.healthy_microstrain, found - source.healthy_microstrain
+    others = np.arange(source.channels) != np.abs(found - expected).argmax()
+    is_larger = np.linalg.norm(signal) > _LAGS_ABOVE * np.linalg.norm(believed)
+    return bool(is_larger and _gain(source, mean, expected, found, others) > 2 * _CLEARLY_BETTER)
+
+
+def _gain(
+    source: StrainSource, mean: MeanFrame, expected: Floats, found: Floats, used: Mask
+) -> float:
+    return chi_square(source, mean, expected, used) - chi_square(source, mean, found, used)
 
 
 def _mean(

@@ -11,6 +11,7 @@ from cracktrack.tracking.timed import TimedReading
 
 RUN = 3  # frames in a row that make a fault of a mishap
 RECENT_FRAMES = 8
+_UNNAMED = 1 / 8  # of a null: a gateway may read its gauges in turns
 
 _KEPT = 0.95  # of a fading sum, from one frame to the next
 _TREND_SD = (1 - _KEPT**2) ** -0.5
@@ -41,7 +42,7 @@ class Lookalike(NamedTuple):
 @dataclass(frozen=True)
 class GaugeHealth:
     last_microstrain: Floats
-    silent_run: Indices  # frames in a row with no value, or none of the load's strain
+    silent_run: Floats  # frames in a row with no value, or none of the load's strain
     surprise: Floats  # at its run of equal values
     wild_run: Indices  # frames in a row, negative for a run of low values
     wild_share: Floats
@@ -64,7 +65,7 @@ class GaugeHealth:
     def new(cls, gauges: int) -> Self:
         unknown, counts = np.full(gauges, np.nan), np.zeros(gauges, dtype=np.intp)
         sums, none = np.zeros(gauges), np.zeros(gauges, dtype=bool)
-        return cls(unknown, counts, sums, counts, sums, sums, counts, none, none, none, unknown)
+        return cls(unknown, sums, sums, counts, sums, sums, counts, none, none, none, unknown)
 
     @property
     def stuck(self) -> Mask:
@@ -102,7 +103,7 @@ class GaugeHealth:
         names = list(faults)
         return [names[first] for first in np.argmax(list(faults.values()), axis=0)]
 
-    def hearing(self, microstrain: Floats, silent: Mask, cycles: float) -> Self:
+    def hearing(self, microstrain: Floats, silent: Mask, named: Mask, cycles: float) -> Self:
         """With what a frame shows by itself."""
         repeats = ~silent & (microstrain == self.last_microstrain)
         compared = ~silent & np.isfinite(self.last_microstrain) & ~self.stuck
@@ -115,7 +116,7 @@ class GaugeHealth:
         return replace(
             self,
             last_microstrain=np.where(silent, self.last_microstrain, microstrain),
-            silent_run=np.where(silent, self.silent_run + 1, 0),
+            silent_run=np.where(silent, self.silent_run + np.where(named, 1, _UNNAMED), 0),
             surprise=np.where(repeats, surprise, np.where(silent, self.surprise, 0.0)),
             frames=self.frames + 1,
             repeat_share=float(share),

@@ -49,7 +49,7 @@ def _doubts(model: AssetModel, name: str, health: GaugeHealth) -> Iterator[tuple
         )
     lost = (health.silent_run >= RUN) | health.stuck | health.drifting | health.erratic
     fitted = np.isfinite(health.last_microstrain)
-    if (in_use := int((~lost).sum())) < max(_LEAST_IN_USE * fitted.sum(), 1):
+    if (in_use := int((~lost).sum())) <= _LEAST_IN_USE * fitted.sum():
         yield (
             "few_gauges",
             f"Only {in_use} of the gauges of {name!r} are in use, so a crack may go unseen.",

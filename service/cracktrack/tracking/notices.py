@@ -13,9 +13,14 @@ from cracktrack.physics.panel import Panel
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.fleet_prior import FleetPrior
 from cracktrack.tracking.gauge_notices import about_gauges, gauges_raise_doubt
-from cracktrack.tracking.load_notices import about_loads
+from cracktrack.tracking.load_notices import about_loads, about_overload
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.record_notices import about_readings, about_sources, disagreeing_sources
+from cracktrack.tracking.record_notices import (
+    about_readings,
+    about_sources,
+    disagreeing_sources,
+    has_an_open_find,
+)
 from cracktrack.tracking.results import Notice
 from cracktrack.tracking.state import TrackState
 
@@ -34,6 +39,7 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
         *about_sources(model, state),
         *about_gauges(model, state),
         *about_loads(model, state.clock),
+        *about_overload(model, state, ahead),
         *_about_the_crack(model, state, ahead),
         *_about_the_forecast(model, state, ahead),
         *_about_the_fleet(model, state, ahead),
@@ -44,7 +50,8 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
 
 def is_disputed(model: AssetModel, state: TrackState) -> bool:
     """Whether readings that the estimate leaves out give cause to doubt it."""
-    return bool(disagreeing_sources(model, state)) or gauges_raise_doubt(model, state)
+    by_records = bool(disagreeing_sources(model, state)) or has_an_open_find(state)
+    return by_records or gauges_raise_doubt(model, state)
 
 
 def _about_the_crack(

@@ -1,8 +1,10 @@
 """The warnings about records that were set aside, and sources that do not fit."""
 
+import math
 from collections.abc import Iterator
 
 from cracktrack.tracking.model import AssetModel
+from cracktrack.tracking.observations import SizeReading
 from cracktrack.tracking.records import REPAIRS
 from cracktrack.tracking.restart import AGREEING_READINGS
 from cracktrack.tracking.state import Event, TrackState
@@ -12,12 +14,22 @@ _POOR_MISFIT = 18.0  # the fading sum has an sd of 3.2 when the model holds
 
 
 def disagreeing_sources(model: AssetModel, state: TrackState) -> list[str]:
-    """Inspections are too rare to wait for a second opinion."""
-    return [
-        name
-        for name in model.sources
-        if len(state.suspects_of(name)) >= (1 if name in model.detectors else AGREEING_READINGS)
-    ]
+    return [name for name in model.sources if _disagrees(model, state, name)]
+
+
+def has_an_open_find(state: TrackState) -> bool:
+    return state.last_find is not None and state.belief_now.crack_probability < 0.5
+
+
+def _disagrees(model: AssetModel, state: TrackState, source: str) -> bool:
+    """One reading is enough from an inspector, or of a crack where none is thought to be."""
+    suspects = [timed.reading for timed in state.suspects_of(source)]
+    if not suspects or source in model.detectors:
+        return bool(suspects)
+    smallest_mm = math.exp(state.belief.cloud.model.ln_edges[0])
+    shows_a_crack = isinstance(last := suspects[-1], SizeReading) and last.size_mm >= smallest_mm
+    is_news = shows_a_crack and state.belief.crack_probability < 0.5
+    return is_news or len(suspects) >= AGREEING_READINGS
 
 
 def about_readings(state: TrackState) -> Iterator[tuple[str, str]]:
@@ -49,13 +61,13 @@ def about_readings(state: TrackState) -> Iterator[tuple[str, str]]:
         yield (
             "baseline_ignored",
             f"The baseline frame {which} came after ordinary ones, and could hide a crack that has "
-            "grown since. If the panel is known to be healthy, record a repair before it.",
+            "grown since. If the panel is known to be healthy, record a repair at its count.",
         )
     if which := recent(state.last_restart):
         yield (
             "estimate_restarted",
-            f"Several readings in a row, the last {which}, agreed with each other "
-            "and not with the estimate. It now rests on them and on later readings only.",
+            f"The readings up to that {which} agreed with one crack and not with the estimate. "
+            "It now rests on them and on later readings only.",
         )
 
 
@@ -65,6 +77,12 @@ def about_sources(model: AssetModel, state: TrackState) -> Iterator[tuple[str, s
             "source_disagrees",
             f"The latest readings from {name!r} have all been set aside. Either that source or "
             "the estimate is wrong: do not rely on the estimate until you know which.",
+        )
+    if state.last_find and has_an_open_find(state):
+        yield (
+            "crack_reported",
+            f"The inspection at {state.last_find.key.cycles:.15g} cycles found a crack. On all the "
+            "evidence it is likelier a false call, but look again, and size it if it is there.",
         )
     for name, misfit in sorted(state.support.misfit.items()):
         if misfit > _POOR_MISFIT:

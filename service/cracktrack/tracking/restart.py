@@ -27,11 +27,13 @@ def overrule(
     Cracks do not shrink, but a stuck sensor or a wrong unit makes them seem to. So readings of a
     smaller crack must also outnumber those that the estimate rests on.
     """
-    if len(run) < AGREEING_READINGS:
+    # An inspector is believed at once, as the next may not come for a year.
+    enough = 1 if run[-1].reading.source in model.detectors else AGREEING_READINGS
+    if len(run) < enough:
         return None
     believed_mm = _NO_SHRINKING_BELOW * _size_mm(state.belief, state.support.exposure, 0.05)
     majority = max(AGREEING_READINGS, state.support.readings + 1)
-    for length in sorted({AGREEING_READINGS, majority}):
+    for length in sorted({enough, majority}):
         least_mm = 0.0 if length == majority else believed_mm
         if len(run) >= length and (belief := _restarted(model, state, run[-length:], least_mm)):
             return belief, run[-length:]

@@ -8,7 +8,7 @@ from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import DRIFT_RENEWED, OUTAGE, lag_across
 from cracktrack.inference.presence import first_belief, with_births
 from cracktrack.physics.arrays import Floats
-from cracktrack.tracking.baselines import Baseline
+from cracktrack.tracking.baselines import Baseline, HeldBack
 from cracktrack.tracking.clock import Clock, first_clock
 from cracktrack.tracking.gauge_health import GaugeHealth
 from cracktrack.tracking.model import AssetModel
@@ -95,9 +95,11 @@ class TrackState:
     repair: Repair | None = None  # the last, with which this life began
     repairs: int = 0
     last_late_baseline: Event | None = None
+    last_find: Event | None = None  # with no size, and no inspection since
     time: datetime | None = None  # of the last record that had one and moved the clock
     time_cycles: float | None = None
     baselines: Mapping[str, Baseline] = field(default_factory=dict)  # by source
+    held_back: Mapping[str, HeldBack] = field(default_factory=dict)
     gauges: Mapping[str, GaugeHealth] = field(default_factory=dict)
     alert: Status = "ok"  # by the asset's thresholds, which have hysteresis
 

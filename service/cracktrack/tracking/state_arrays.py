@@ -34,7 +34,14 @@ STATE_FORMAT_VERSION = 3  # raise it when the layout or the meaning of a particl
 Arrays = Mapping[str, NDArray[Any]]
 
 _EVIDENCE_ARRAYS = ("exposure", "value", "precision", "model_variance")
-_EVENTS = ("last_set_aside", "last_absurd", "last_unusable", "last_restart", "last_late_baseline")
+_EVENTS = (
+    "last_set_aside",
+    "last_absurd",
+    "last_unusable",
+    "last_restart",
+    "last_late_baseline",
+    "last_find",
+)
 
 
 class StateFormatError(ValueError):
@@ -45,7 +52,7 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
     """`header` is UTF-8 JSON. `particles` is the same object from one move to the next."""
     belief, support = state.belief, state.support
     events = {name: getattr(state, name) for name in _EVENTS}
-    baselines, baseline_values = dump_baselines(state.baselines)
+    baselines, baseline_values = dump_baselines(state.baselines, state.held_back)
     presence = belief.presence
     header = {
         "format_version": STATE_FORMAT_VERSION,
@@ -92,6 +99,9 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
             header["repair"] and validate(Repair, header["repair"]),
             header["time"],
         )
+        baselines, held_back = load_baselines(
+            header["baselines"], arrays.get("baselines", np.empty(0))
+        )
         return TrackState(
             belief=_load_belief(model, repair, header, arrays),
             clock=load_clock(*header["clock"]),
@@ -104,7 +114,8 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
             repairs=header["repairs"],
             time=time and datetime.fromisoformat(time),
             time_cycles=time_cycles,
-            baselines=load_baselines(header["baselines"], arrays.get("baselines", np.empty(0))),
+            baselines=baselines,
+            held_back=held_back,
             gauges={name: load_health(each) for name, each in header["gauges"].items()},
             **events,
         )
@@ -117,7 +128,7 @@ def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
         pieces = [[*each, False, 0.0, None] for each in header["history"]]
         return _up_to_date(header | {"format_version": 2, "history": pieces, "cadences": []})
     if found == 2:  # there was a crack for certain, in its first life, and every gauge was sound
-        none = dict.fromkeys(("presence", "repair", "last_late_baseline"))
+        none = dict.fromkeys(("presence", "repair", "last_late_baseline", "last_find"))
         fresh = {"alert": "ok", "repairs": 0, "time": (None, None), "baselines": [], "gauges": {}}
         return header | none | fresh
     if found != STATE_FORMAT_VERSION:

@@ -10,8 +10,9 @@ from typing import Any
 from cracktrack.inference.presence import first_belief
 from cracktrack.tracking.absurdity import is_absurd
 from cracktrack.tracking.assimilation import inspected
+from cracktrack.tracking.baselining import take_baseline, with_held_back, zeroed_on_a_crack
 from cracktrack.tracking.believing import Stepped, StepReport, read_frame, read_size
-from cracktrack.tracking.calibrating import calibrated, is_late, with_baseline_frame
+from cracktrack.tracking.calibrating import calibrated
 from cracktrack.tracking.clock import Clock, advanced
 from cracktrack.tracking.load_records import LoadSeries
 from cracktrack.tracking.model import AssetModel
@@ -60,9 +61,9 @@ def _applied(model: AssetModel, state: TrackState, record: Observation) -> Stepp
     except InvalidInputError:  # stored under a definition that has since been replaced
         return replace(state, last_unusable=event), StepReport("unusable_reading")
     if isinstance(record, StrainFrame) and record.baseline:
-        if is_late(state, record):
-            return replace(state, last_late_baseline=event), StepReport("unusable_reading")
-        return with_baseline_frame(model, state, record), StepReport()
+        if (cracked := zeroed_on_a_crack(model, state, record)) is None:
+            return take_baseline(model, state, record)
+        state = cracked
 
     clock = advanced(model, state.clock, record)
     if is_absurd(model, state, clock):
@@ -79,7 +80,7 @@ def _at(model: AssetModel, state: TrackState, record: Observation, clock: Clock)
         case Finding():
             return _inspected(model, settle(model, state), record, clock), StepReport()
         case Repair():
-            return _repaired(model, state, record, clock), StepReport()
+            return with_held_back(_repaired(model, state, record, clock), state)
         case LoadSeries():  # there may be thousands between two readings
             state = _unaged(state)
     return replace(state, clock=clock), StepReport()
@@ -99,7 +100,9 @@ def _inspected(model: AssetModel, state: TrackState, finding: Finding, clock: Cl
     model = calibrated(model, state)
     belief = inspected(model, state.moved or state.belief, finding, clock.exposure)
     support = replace(state.support, exposure=clock.exposure)
-    return replace(state.holding(model, belief, finding.key), clock=clock, support=support)
+    find = Event(finding.key, state.observations) if finding.found else None
+    state = state.holding(model, belief, finding.key)
+    return replace(state, clock=clock, support=support, last_find=find)
 
 
 def _repaired(model: AssetModel, state: TrackState, repair: Repair, clock: Clock) -> TrackState:

@@ -15,6 +15,10 @@ class TimedReading:
     reading: Reading
     clock: Clock
 
+    @property
+    def microstrain(self) -> Mapping[str, float | None]:
+        return self.reading.microstrain if isinstance(self.reading, StrainFrame) else {}
+
     def without(self, gauges: Sequence[str], left_out: Mask) -> "TimedReading":
         if not (isinstance(self.reading, StrainFrame) and left_out.any()):
             return self
