@@ -14,6 +14,7 @@ from tests.ingest.cells import numbers
 
 SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_readings.py"))
 FLEET_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_fleet.py"))
+FIELD_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_field.py"))
 ACOUSTIC_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_acoustic.py"))
 
 
@@ -32,6 +33,19 @@ def test_replay_finds_the_simulated_truth(cracktrack, name):
     assert size["p05"] < crack.at(estimate["cycles"]).size_mm < size["p95"]
     assert rul["p05"] < crack.life_cycles - estimate["cycles"] < rul["p95"]
     assert trouble(estimate["warnings"]) == []
+
+
+def test_in_the_field_the_crack_and_the_bad_gauges_are_found(cracktrack):
+    readings = EXAMPLES / "field-simulated.csv"
+    outcome = cracktrack("replay", EXAMPLES / "field-asset.json", readings, "--json")
+    estimate, crack = json.loads(outcome.stdout), SCRIPT["true_panel_crack"]()
+    faults = {
+        gauge: status for gauge, status in estimate["gauges"]["fbg"].items() if status != "ok"
+    }
+    assert faults == {"S09": "jumped", "S17": "dead"}
+    assert (estimate["diagnosis"]["crack_probability"], estimate["status"]) == (1, "watch")
+    rul = estimate["rul_cycles"]
+    assert rul["p05"] < crack.life_cycles - estimate["cycles"] < rul["p95"]
 
 
 def test_the_fleet_finds_its_departure_and_the_next_straps_life(cracktrack, tmp_path, monkeypatch):
@@ -64,14 +78,14 @@ def test_the_scripts_write_the_files_that_are_here(tmp_path, capsys):
     SCRIPT["main"](tmp_path)
     FLEET_SCRIPT["main"](tmp_path)
     ACOUSTIC_SCRIPT["main"](tmp_path)
+    FIELD_SCRIPT["main"](tmp_path)
     names = re.findall(r"^(\S+\.csv):", capsys.readouterr().out, re.MULTILINE)
     assert sorted(names) == sorted(path.name for path in EXAMPLES.glob("*-simulated.csv"))
     for name in names:
         written, kept = read_table(tmp_path / name), read_table(EXAMPLES / name)
         assert written.columns == kept.columns
-        for column in set(kept.columns) - {
-            "specimen"
-        }:  # a rebuilt bundle moves the strains a little
+        for column in set(kept.columns) - {"specimen", "id", "time", "baseline"}:
+            # A rebuilt bundle moves the strains a little.
             assert numbers(written, column) == pytest.approx(numbers(kept, column), rel=0.01)
 
 

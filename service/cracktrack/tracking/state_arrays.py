@@ -1,20 +1,14 @@
 """A state as plain named arrays, and back. Nothing here can run code when it is read."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cracktrack.inference.belief import Belief, Presence
-from cracktrack.inference.cloud import Cloud, CrackModel
-from cracktrack.inference.evidence import Evidence
-from cracktrack.inference.offsets import CONDITIONS, conditions_of
-from cracktrack.inference.strain import StrainSource
-from cracktrack.inference.weights import Weights
+from cracktrack.tracking.belief_arrays import Arrays, dump_belief, load_belief
 from cracktrack.tracking.clock import dump_clock, load_clock
 from cracktrack.tracking.gauge_arrays import (
     dump_baselines,
@@ -31,9 +25,6 @@ from cracktrack.tracking.validation import validate
 
 STATE_FORMAT_VERSION = 3  # raise it when the layout or the meaning of a particle changes
 
-Arrays = Mapping[str, NDArray[Any]]
-
-_EVIDENCE_ARRAYS = ("exposure", "value", "precision", "model_variance")
 _EVENTS = (
     "last_set_aside",
     "last_absurd",
@@ -50,22 +41,16 @@ class StateFormatError(ValueError):
 
 def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
     """`header` is UTF-8 JSON. `particles` is the same object from one move to the next."""
-    belief, support = state.belief, state.support
+    (of_belief, belief_arrays), support = dump_belief(state.belief), state.support
     events = {name: getattr(state, name) for name in _EVENTS}
     baselines, baseline_values = dump_baselines(state.baselines, state.held_back)
-    presence = belief.presence
     header = {
         "format_version": STATE_FORMAT_VERSION,
-        "rows": list(belief.cloud.model.prior.rows),
-        "ln_edges": belief.cloud.model.ln_edges.tolist(),
-        "origin": belief.cloud.origin.tolist(),
-        "history": [_dump_piece(each) for each in belief.history],
-        "memory": belief.memory,
+        **of_belief,
         "support": (support.exposure.tolist(), support.readings, dict(support.misfit)),
         "clock": dump_clock(state.clock),
         "observations": state.observations,
         "alert": state.alert,
-        "presence": presence and (presence.log_odds, presence.as_of.tolist()),
         "repair": state.repair and state.repair.model_dump(mode="json", exclude_none=True),
         "repairs": state.repairs,
         "time": (state.time and state.time.isoformat(), state.time_cycles),
@@ -79,14 +64,9 @@ def state_to_arrays(state: TrackState) -> dict[str, NDArray[Any]]:
         ],
         **{name: event and (event.key, event.observation) for name, event in events.items()},
     }
-    evidence = [getattr(each, name).ravel() for each in belief.history for name in _EVIDENCE_ARRAYS]
-    conditions = [each.conditions.ravel() for each in belief.history if each.conditions is not None]
     return {
         "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
-        "particles": belief.cloud.particles,
-        "log_weights": belief.weights.log,
-        "history": np.concatenate([np.empty(0), *evidence]),
-        "conditions": np.concatenate([np.empty(0), *conditions]),
+        **belief_arrays,
         "baselines": baseline_values,
     }
 
@@ -95,15 +75,13 @@ def state_from_arrays(model: AssetModel, arrays: Arrays) -> TrackState:
     try:
         header = _up_to_date(json.loads(arrays["header"].tobytes()))
         events: dict[str, Any] = {name: _load_event(header[name]) for name in _EVENTS}
-        repair, (time, time_cycles) = (
-            header["repair"] and validate(Repair, header["repair"]),
-            header["time"],
-        )
+        repair = header["repair"] and validate(Repair, header["repair"])
+        time, time_cycles = header["time"]
         baselines, held_back = load_baselines(
             header["baselines"], arrays.get("baselines", np.empty(0))
         )
         return TrackState(
-            belief=_load_belief(model, repair, header, arrays),
+            belief=load_belief(model, repair, header, arrays),
             clock=load_clock(*header["clock"]),
             support=_load_support(header["cadences"], *header["support"]),
             observations=header["observations"],
@@ -134,60 +112,6 @@ def _up_to_date(header: dict[str, Any]) -> dict[str, Any]:
     if found != STATE_FORMAT_VERSION:
         raise ValueError(f"expected format version {STATE_FORMAT_VERSION} or lower, got {found}")
     return header
-
-
-def _load_belief(
-    model: AssetModel, repair: Repair | None, header: Mapping[str, Any], arrays: Arrays
-) -> Belief:
-    crack = model.lives.begun(repair)
-    if header["last_restart"]:
-        crack = model.lives.restarted(repair, regrid=not _has_grid(header, crack))
-    particles, log_weights = arrays["particles"], arrays["log_weights"]
-    shape = len(crack.prior.rows) + crack.prior.scatter_cells, model.definition.filter.particles
-    if (
-        header["rows"] != list(crack.prior.rows)
-        or (particles.shape, log_weights.shape) != (shape, shape[1:])
-        or not _has_grid(header, crack)
-    ):
-        raise ValueError("its particles are laid out for another asset")
-
-    cloud = Cloud(crack, particles, np.array(header["origin"]))
-    presence = header["presence"] and Presence(
-        header["presence"][0], np.array(header["presence"][1])
-    )
-    history = tuple(_load_history(model, header, arrays))
-    return Belief(cloud, Weights(log_weights), history, header["memory"], presence)
-
-
-def _has_grid(header: Mapping[str, Any], crack: CrackModel) -> bool:
-    stored = header["ln_edges"]
-    return len(stored) == len(crack.ln_edges) and np.allclose(stored, crack.ln_edges)
-
-
-def _load_history(
-    model: AssetModel, header: Mapping[str, Any], arrays: Arrays
-) -> Iterator[Evidence]:
-    rest, other_conditions = arrays["history"], arrays.get("conditions")
-    for source, readings, misfit, is_stated, carry, earlier in header["history"]:
-        channels = model.likelihoods[source].channels
-        ends = np.cumsum([len(header["origin"]), channels, channels**2, channels])
-        exposure, value, precision, variance, rest = np.split(rest, ends)
-        gaussian = value, precision.reshape(channels, channels), variance
-        earlier = earlier and np.array(earlier)
-        piece = Evidence(source, exposure, *gaussian, readings, misfit, is_stated, carry, earlier)
-        if not isinstance(model.likelihoods[source], StrainSource):
-            yield piece
-        elif other_conditions is None:  # before format 3
-            yield replace(piece, conditions=(1 - carry) * conditions_of(1.0, None, 0 * value))
-        else:
-            conditions, other_conditions = np.split(other_conditions, [CONDITIONS * channels])
-            yield replace(piece, conditions=conditions.reshape(CONDITIONS, channels))
-
-
-def _dump_piece(evidence: Evidence) -> tuple[object, ...]:
-    earlier = None if evidence.earlier_exposure is None else evidence.earlier_exposure.tolist()
-    names = ("source", "readings", "misfit", "noise_is_stated", "carry")
-    return *(getattr(evidence, name) for name in names), earlier
 
 
 def _load_support(
