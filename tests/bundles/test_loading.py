@@ -63,7 +63,7 @@ DAMAGE = {
     "changed or damaged": FILES | {"stress_intensity.onnx": STRESS_INTENSITY + b"\0"},
     f"records {SHIPPED.sha256}": with_manifest(reference_force_n=1.0),
     "records no sha256": with_manifest(sha256=None),
-    "format version 2 is newer": with_manifest(format_version=2, new_field=1),
+    "format version 3 is newer": with_manifest(format_version=3, new_field=1),
     "section_mm2: should be a finite number": with_manifest(section_mm2=float("nan")),
     "colour: is not a known field": with_manifest(colour="red"),
     "for each of 1 gauges, got 20": with_manifest(gauges=[SHIPPED.manifest.gauges[0].model_dump()]),

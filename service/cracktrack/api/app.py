@@ -14,6 +14,7 @@ from cracktrack.api.problems import handle_errors
 from cracktrack.api.routes import (
     analyses,
     assets,
+    bundles,
     estimates,
     fleets,
     histories,
@@ -34,7 +35,7 @@ from cracktrack.store import Database
 
 _ROUTES = (
     *(assets, observations, retractions, estimates, what_if, logs, statuses, analyses),
-    *(fleets, histories, streams, probes),
+    *(fleets, histories, bundles, streams, probes),
 )
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.

@@ -55,6 +55,9 @@ HISTORIES_BODY = _body(
         forms.MEDIA_TYPE: {"schema": _FORM},
     },
 )
+_FILES = {"type": "object", "properties": {"file": {"type": "array", "items": _FILE}}}
+_BUNDLE_FORMS = {"application/zip": {"schema": _FILE}, forms.MEDIA_TYPE: {"schema": _FILES}}
+BUNDLE_BODY = {"requestBody": {"required": True, "content": _BUNDLE_FORMS}}
 OBSERVATIONS_BODY = _body(
     {"anyOf": [_RECORD, {"type": "array", "items": _RECORD}]}, examples.OBSERVATIONS
 )

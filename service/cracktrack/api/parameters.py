@@ -50,6 +50,7 @@ _Hash = Annotated[str, _matching(_HASH_PATTERN, _HASH_RULE)]
 
 AssetId = Annotated[_Id, _in_path("id", _ID_PATTERN, _ID_RULE, "p1")]
 FleetName = Annotated[_Id, _in_path("name", _ID_PATTERN, _ID_RULE, "plates")]
+BundleName = Annotated[_Id, _in_path("name", _ID_PATTERN, _ID_RULE, "reference-panel")]
 VersionName = Annotated[_Version, _in_path("version", _VERSION_PATTERN, _VERSION_RULE, "latest")]
 PriorHash = Annotated[_Hash, _in_path("sha256", _HASH_PATTERN, _HASH_RULE, "0" * 64)]
 HistoryName = Annotated[Name, Path(openapi_examples={"A1": {"value": "A1"}})]
@@ -69,6 +70,10 @@ class Replacing(Parameters):
 
 class Relearning(Parameters):
     replace: bool = Field(False, description="Keep the histories, and learn a new version.")
+
+
+class Renaming(Parameters):
+    replace: bool = Field(False, description="Give the name to this bundle. Assets keep theirs.")
 
 
 class Uploading(Parameters):

@@ -12,6 +12,7 @@ from cracktrack.bundles.manifest import (
     RegionErrors,
     SizeBandErrors,
 )
+from cracktrack.bundles.vetting import vet_bundle
 
 __all__ = [
     "Bundle",
@@ -27,4 +28,5 @@ __all__ = [
     "save_bundle",
     "shipped_bundle",
     "shipped_names",
+    "vet_bundle",
 ]

@@ -1,24 +1,16 @@
 """A verified bundle, ready to predict."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from itertools import product
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import ValidationError
 
-from cracktrack.bundles.errors import BundleError, describe_faults
-from cracktrack.bundles.manifest import FORMAT_VERSION, Manifest
+from cracktrack.bundles.manifest import Manifest
 from cracktrack.bundles.network import Network
-
-MANIFEST_FILE = "manifest.json"
-STRAIN_FILE = "strain.onnx"
-STRESS_INTENSITY_FILE = "stress_intensity.onnx"
-FILE_NAMES = (MANIFEST_FILE, STRAIN_FILE, STRESS_INTENSITY_FILE)
+from cracktrack.bundles.seal import STRAIN_FILE, STRESS_INTENSITY_FILE, sealed_files, verify
 
 
 class Bundle:
@@ -45,32 +37,12 @@ class Bundle:
     @classmethod
     def from_files(cls, files: Mapping[str, bytes]) -> Self:
         """Read what `files` holds, or raise `BundleError`. Other files are ignored."""
-        if missing := [name for name in FILE_NAMES if name not in files]:
-            raise BundleError(f"missing {', '.join(missing)}")
-        own = {name: bytes(files[name]) for name in FILE_NAMES}
-        content = _parse_manifest(own[MANIFEST_FILE])
-        recorded = content.pop("sha256", None)
-        try:
-            manifest = Manifest.model_validate(content)
-        except ValidationError as error:
-            raise BundleError(f"{MANIFEST_FILE}: {describe_faults(error)}") from None
-        actual = _digest(content, own[STRAIN_FILE], own[STRESS_INTENSITY_FILE])
-        if recorded != actual:
-            raise BundleError(
-                f"hash mismatch: {MANIFEST_FILE} records {recorded or 'no sha256'}, but the files "
-                f"give {actual}; one of them was changed or damaged after the build"
-            )
-        return cls(manifest, own, actual)
+        return cls(*verify(files))
 
     @classmethod
     def from_networks(cls, manifest: Manifest, *, strain: bytes, stress_intensity: bytes) -> Self:
         """Seal two serialized ONNX models and their manifest under one hash."""
-        content = manifest.model_dump(mode="json")
-        content["sha256"] = _digest(content, strain, stress_intensity)
-        text = json.dumps(content, indent=2) + "\n"
-        return cls.from_files(
-            dict(zip(FILE_NAMES, (text.encode(), strain, stress_intensity), strict=True))
-        )
+        return cls.from_files(sealed_files(manifest, strain, stress_intensity))
 
     def strain_microstrain(self, cracks: ArrayLike) -> NDArray[np.float32]:
         """Total strain, the healthy part included: (n, 3) -> (n, gauges)."""
@@ -87,27 +59,3 @@ class Bundle:
 
     def __repr__(self) -> str:
         return f"<Bundle {self.manifest.name!r} {self.sha256[:12]}>"
-
-
-def _parse_manifest(text: bytes) -> dict[str, Any]:
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise BundleError(f"{MANIFEST_FILE} is not JSON: {error}") from None
-    if not isinstance(content, dict):
-        raise BundleError(f"{MANIFEST_FILE}: expected an object, got {type(content).__name__}")
-    # Before any other check, since a newer format may fail them all for no fault of its own.
-    version = content.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise BundleError(
-            f"format version {version} is newer than this release reads ({FORMAT_VERSION}); "
-            "upgrade cracktrack"
-        )
-    return content
-
-
-def _digest(content: Mapping[str, Any], strain: bytes, stress_intensity: bytes) -> str:
-    """The manifest counts by its values, so line endings and indentation cannot change the hash."""
-    canonical = json.dumps(content, sort_keys=True, separators=(",", ":")).encode()
-    parts = (hashlib.sha256(part).digest() for part in (canonical, strain, stress_intensity))
-    return hashlib.sha256(b"".join(parts)).hexdigest()

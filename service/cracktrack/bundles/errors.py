@@ -2,6 +2,8 @@
 
 from pydantic import ValidationError
 
+_MOST_FAULTS = 20
+
 
 class BundleError(ValueError):
     """A bundle that cannot be used. The message names the cause."""
@@ -11,8 +13,8 @@ def describe_faults(error: ValidationError) -> str:
     """Each field at fault, by its dotted path, and what is wrong with it."""
     wording = {"missing": "is required", "extra_forbidden": "is not a known field"}
     faults = []
-    for fault in error.errors():
-        field = ".".join(map(str, fault["loc"]))
+    for fault in error.errors()[:_MOST_FAULTS]:
+        field = ".".join(map(str, fault["loc"]))[:200]
         reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if not isinstance(fault["input"], dict | list):
             reason += f", got {fault['input']!r:.40}"

@@ -3,8 +3,10 @@
 from functools import cache
 from pathlib import Path
 
-from cracktrack.bundles.bundle import FILE_NAMES, MANIFEST_FILE, Bundle
+from cracktrack.bundles.archives import files_in
+from cracktrack.bundles.bundle import Bundle
 from cracktrack.bundles.errors import BundleError
+from cracktrack.bundles.seal import FILE_NAMES, MANIFEST_FILE
 
 _SHIPPED = Path(__file__).parent
 
@@ -18,14 +20,14 @@ def shipped_bundle(name: str) -> Bundle:
     """The name is never taken as a path, so it may come from a request."""
     if name not in shipped_names():
         raise BundleError(f"unknown bundle {name!r}; {_choices()}")
-    return _read_folder(_SHIPPED / name)
+    return _read(_SHIPPED / name)
 
 
 def load_bundle(name_or_path: str | Path) -> Bundle:
-    """A shipped name or a folder. For a folder with a shipped name, pass "./name" or a `Path`."""
+    """A shipped name, a folder or a zip file. A `Path` is never taken for a shipped name."""
     if isinstance(name_or_path, str) and name_or_path in shipped_names():
         return shipped_bundle(name_or_path)
-    return _read_folder(Path(name_or_path))
+    return _read(Path(name_or_path))
 
 
 def save_bundle(bundle: Bundle, folder: Path) -> None:
@@ -34,14 +36,20 @@ def save_bundle(bundle: Bundle, folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _read_folder(folder: Path) -> Bundle:
+def read_files(path: Path) -> dict[str, bytes]:
+    """Those of a bundle's files that a folder or a zip file has, unchecked."""
+    if path.suffix.lower() == ".zip" and path.is_file():
+        return files_in(path.read_bytes())
+    if not path.is_dir():
+        raise BundleError(f"not a folder, a zip file or a shipped name; {_choices()}")
+    return {name: (path / name).read_bytes() for name in FILE_NAMES if (path / name).exists()}
+
+
+def _read(path: Path) -> Bundle:
     try:
-        if not folder.is_dir():
-            raise BundleError(f"not a folder or a shipped name; {_choices()}")
-        paths = (folder / name for name in FILE_NAMES)
-        return Bundle.from_files({path.name: path.read_bytes() for path in paths if path.exists()})
+        return Bundle.from_files(read_files(path))
     except (BundleError, OSError) as error:
-        raise BundleError(f"bundle {str(folder)!r}: {error}") from None
+        raise BundleError(f"bundle {str(path)!r}: {error}") from None
 
 
 def _choices() -> str:

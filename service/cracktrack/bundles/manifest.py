@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 is the same, without the fields that may be None
 
 
 def _ordered(interval: tuple[float, float]) -> tuple[float, float]:
@@ -53,6 +53,8 @@ class Gauge(Record):
     x_mm: Number
     y_mm: Number
     healthy_microstrain: Number
+    on: Literal["stringer", "skin"] | None = None
+    angle_deg: Number | None = None  # of a gauge on the skin, from the y axis toward x
 
 
 class Outline(Record):
@@ -62,6 +64,17 @@ class Outline(Record):
     height_mm: Positive
     stringer_x_mm: tuple[Number, ...]
     stringer_y_mm: Interval
+    stringer_spans_mm: tuple[Interval, ...] | None = None  # each one's ends, where they differ
+
+    @property
+    def spans_mm(self) -> tuple[tuple[float, float], ...]:
+        return self.stringer_spans_mm or (self.stringer_y_mm,) * len(self.stringer_x_mm)
+
+    @model_validator(mode="after")
+    def _a_span_each(self) -> Self:
+        if len(self.spans_mm) != len(self.stringer_x_mm):
+            raise ValueError("stringer_spans_mm: expected one for each of stringer_x_mm")
+        return self
 
 
 class SizeBandErrors(Record):
@@ -88,9 +101,11 @@ class RegionErrors(Record):
 class HeldOutErrors(Record):
     """Network against solver, on cases that had no part in training or in stopping it."""
 
-    cases: Count
+    cases: Annotated[int, Field(strict=True, ge=0)]  # 0 where the errors were only declared
     stress_intensity_relative_rms: NonNegative
     strain_rms_microstrain: tuple[NonNegative, ...]  # by gauge
+    # By gauge, as a share of the change that a crack makes, where that change is largest.
+    strain_relative_rms: tuple[NonNegative, ...] | None = None
     size_bands: tuple[SizeBandErrors, ...] = Field(min_length=1)
     regions: dict[str, RegionErrors] = Field(default_factory=dict)
 
@@ -117,8 +132,9 @@ class Manifest(Record):
     def _gauges_agree(self) -> Self:
         require_distinct_gauges(gauge.name for gauge in self.gauges)
         by_band = [band.strain_rms_microstrain for band in self.errors.size_bands]
-        for by_gauge in (self.errors.strain_rms_microstrain, *by_band):
-            if len(by_gauge) != len(self.gauges):
+        errors = self.errors
+        for by_gauge in (errors.strain_rms_microstrain, errors.strain_relative_rms, *by_band):
+            if by_gauge is not None and len(by_gauge) != len(self.gauges):
                 raise ValueError(
                     f"errors: expected a strain error for each of {len(self.gauges)} gauges, "
                     f"got {len(by_gauge)}"

@@ -18,6 +18,10 @@ class Network:
 
     def __init__(self, name: str, model: bytes, width: int, trial_cracks: ArrayLike) -> None:
         """Raise `BundleError` unless the model gives finite rows of `width` for `trial_cracks`."""
+        if b"location" in model:  # the key of any outside file; most models need no closer look
+            from cracktrack.bundles.graphs import check_self_contained
+
+            check_self_contained(name, model)
         self._width = width
         trial = np.asarray(trial_cracks, dtype=np.float32)
         try:

@@ -93,6 +93,24 @@ def learn(
     run_learn(template, files, out, as_json)
 
 
+@app.command()
+def register(
+    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A folder, or a zip file.")],
+    url: Annotated[str, setting("--url", "The service.")] = f"http://127.0.0.1:{DEFAULT_PORT}",
+    name: Annotated[
+        str | None,
+        setting("--name", "For assets to use. The default is the one in its manifest."),
+    ] = None,
+    replace: Annotated[
+        bool, setting("--replace", "Take the name from another bundle. Assets keep theirs.")
+    ] = False,
+) -> None:
+    """Store a surrogate bundle in a running service."""
+    from cracktrack.cli.register import run_register
+
+    run_register(bundle, name, url, replace)
+
+
 app.command()(evaluate)
 app.command()(fit)
 app.command()(reproduce)

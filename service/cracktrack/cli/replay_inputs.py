@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cracktrack.cli.own_history import own_histories
 from cracktrack.cli.terminal import CommandError, busy, tell
-from cracktrack.ingest.documents import asset_of, faults_in, is_fleet_file, read_json
+from cracktrack.ingest.documents import asset_of, bundle_near, faults_in, is_fleet_file, read_json
 from cracktrack.ingest.fleet_file import Fleet, parse_fleet
 from cracktrack.ingest.readings import Readings, read_readings
 from cracktrack.tracking import AssetModel, FleetPrior, build_model, inherit, learn_fleet
@@ -56,7 +56,10 @@ def _member(
     fleet: Fleet, document: Mapping[str, object], prior: FleetPrior | None, asset: Path
 ) -> AssetModel:
     with faults_in(asset):
-        return build_model(inherit(fleet.template.definition, document, prior), fleet_prior=prior)
+        definition = inherit(fleet.template.definition, document, prior)
+        is_the_fleets = definition.structure == fleet.template.definition.structure
+        bundle = fleet.template.bundle if is_the_fleets else bundle_near(asset, definition)
+        return build_model(definition, bundle, prior)
 
 
 def _prior_for(fleet: Fleet, name: str, model: AssetModel, readings: Readings) -> FleetPrior | None:

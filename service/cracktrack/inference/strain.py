@@ -41,6 +41,7 @@ class StrainSource:
     load_sd: float
     offset_sd_microstrain: float
     healthy_microstrain: Floats  # at unit load
+    surrogate_error_share: Floats | float = 0.0  # of the change that the crack makes at each gauge
     relative_noise: Floats | float = 1.0  # of each gauge
     calibration: Offsets | None = None  # what a baseline says of the lasting errors
     rezeroed: Mask | bool = False  # gauges whose zero is unknown, as they have jumped
@@ -112,10 +113,12 @@ class StrainSource:
         precision = np.zeros((len(microstrain), len(microstrain)))
         precision[np.ix_(present, present)] = np.linalg.inv(covariance)
         limit = LARGEST_VALUE * load
-        conditions = conditions_of(load, frame.temperature_c, expected - self.healthy_microstrain)
+        signal = expected - self.healthy_microstrain
+        conditions = conditions_of(load, frame.temperature_c, signal)
         value = np.clip(np.nan_to_num(microstrain), -limit, limit) / load
         value -= self.offsets.effect(conditions)[0]
         model_variance = np.square(self.surrogate_error_microstrain(size_mm))
+        model_variance += np.square(self.surrogate_error_share * signal)
         return Evidence(
             self.name, frame.exposure, value, precision, model_variance, conditions=conditions
         )

@@ -1,13 +1,22 @@
 """JSON files, such as an asset's definition."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from cracktrack.bundles import Bundle, BundleError, load_bundle, shipped_names
 from cracktrack.ingest import strict_json
 from cracktrack.ingest.text import FileError, read_text
-from cracktrack.tracking import AssetModel, InvalidInputError, build_model, parse_asset
+from cracktrack.tracking import (
+    AssetDefinition,
+    AssetModel,
+    InvalidInputError,
+    build_model,
+    parse_asset,
+)
+from cracktrack.tracking.asset import SurrogateStructure
 
 FLEET_FORMAT = "cracktrack-fleet"
 
@@ -30,7 +39,29 @@ def asset_of(document: object, path: Path) -> AssetModel:
                 raise InvalidInputError.at(
                     field, "is for a fleet's assets; give a whole definition"
                 )
-        return build_model(parse_asset(document))
+        definition = parse_asset(document)
+        return build_model(definition, bundle_near(path, definition))
+
+
+def bundle_near(path: Path, definition: AssetDefinition) -> Bundle | None:
+    """With no service to ask, a bundle's name is a path: from the file's folder, else from here."""
+    structure = definition.structure
+    if not isinstance(structure, SurrogateStructure) or structure.bundle in shipped_names():
+        return None
+    name = structure.bundle
+    for place in (
+        folder / each for folder in (path.parent, Path()) for each in (name, f"{name}.zip")
+    ):
+        if os.path.exists(place):  # noqa: PTH110, as a name may be too long for `Path.exists`
+            try:
+                return load_bundle(place)
+            except BundleError as error:
+                raise InvalidInputError.at("structure.bundle", str(error)) from None
+    raise InvalidInputError.at(
+        "structure.bundle",
+        f"unknown bundle {name!r}: no folder or zip file has that name, beside this file or in "
+        f"the working directory; the shipped bundles are: {', '.join(shipped_names())}",
+    )
 
 
 def is_fleet_file(document: object) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cracktrack.ingest.documents import FLEET_FORMAT, faults_in, is_fleet_file
+from cracktrack.ingest.documents import FLEET_FORMAT, bundle_near, faults_in, is_fleet_file
 from cracktrack.ingest.text import FileError
 from cracktrack.tracking import (
     AssetDefinition,
@@ -70,7 +70,8 @@ def parse_fleet(document: object, path: Path) -> Fleet:
     if prior.sha256 != content.prior_sha256:
         raise _damaged(path, "its prior does not match prior_sha256")
     with faults_in(f"{path}: template"):
-        return Fleet(build_model(content.template), content.histories, prior)
+        template = build_model(content.template, bundle_near(path, content.template))
+    return Fleet(template, content.histories, prior)
 
 
 def _check_version(found: object, path: Path) -> None:

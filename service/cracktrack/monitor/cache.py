@@ -26,7 +26,9 @@ logger = logging.getLogger(__name__)
 
 ValueT = TypeVar("ValueT")
 
-_SHA256 = re.compile("[0-9a-f]{64}")
+
+def is_hash(text: str) -> bool:
+    return re.fullmatch("[0-9a-f]{64}", text) is not None
 
 
 class LiveState:
@@ -79,17 +81,20 @@ class _Recent(Generic[ValueT]):
 
 class Cache:
     def __init__(self, capacity: int) -> None:
-        self._bundles: dict[str, Bundle] = {}
-        self._fleet_priors = WeakValueDictionary[str, FleetPrior]()  # while some model holds them
+        # These two are kept while some model holds them.
+        self._bundles = WeakValueDictionary[str, Bundle]()
+        self._fleet_priors = WeakValueDictionary[str, FleetPrior]()
         self._models = _Recent[AssetModel](capacity)
         self._states = _Recent[LiveState](capacity)
 
     def bundle(self, connection: Connection, definition: AssetDefinition) -> Bundle | None:
         """The stored bundle that a definition pins, if there is one."""
-        sha256 = getattr(definition.structure, "sha256", None) or ""
-        if sha256 in self._bundles or not _SHA256.fullmatch(sha256):
-            return self._bundles.get(sha256)
-        found = bundles.find(connection, sha256)
+        return self.stored_bundle(connection, getattr(definition.structure, "sha256", None) or "")
+
+    def stored_bundle(self, connection: Connection, sha256: str) -> Bundle | None:
+        if not is_hash(sha256):
+            return None
+        found = self._bundles.get(sha256) or bundles.find(connection, sha256)
         return found and self._bundles.setdefault(sha256, found)
 
     def keep_bundle(self, model: AssetModel) -> None:
@@ -98,7 +103,7 @@ class Cache:
 
     def fleet_prior(self, connection: Connection, sha256: str | None) -> FleetPrior | None:
         """The stored prior with this hash, if there is one."""
-        if sha256 is None or not _SHA256.fullmatch(sha256):
+        if sha256 is None or not is_hash(sha256):
             return None
         found = self._fleet_priors.get(sha256) or fleet_priors.find(connection, sha256)
         return found and self._fleet_priors.setdefault(sha256, found)

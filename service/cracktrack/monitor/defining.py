@@ -1,5 +1,6 @@
 """Creates assets and replaces their definitions."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from cracktrack.monitor.comparing import differences, dumped, has_the_words_of
 from cracktrack.monitor.errors import DefinitionConflictError
 from cracktrack.monitor.estimates import storable
 from cracktrack.monitor.membership import Member, inherited_prior, member_of, pinned_prior
+from cracktrack.monitor.registry import bundle_for
 from cracktrack.monitor.statuses import note_prior
 from cracktrack.store import Database, assets, bundles, fleets, history, snapshots
 from cracktrack.store.assets import Definition, Standing
@@ -58,7 +60,7 @@ def _attempt(database: Database, cache: Cache, request: _Request) -> Defined | N
     if found and stored and stays and has_the_words_of(stored, document):
         return Defined("unchanged", stored.filled, found)
 
-    model = _model(database, cache, request, asked, member)
+    model = _model(database, cache, request, asked, member, held)
     definition = Definition(dumped(model.definition), document)
     if found and stored:
         if not (faults := differences(stored, definition)):
@@ -84,6 +86,7 @@ def _model(
     request: _Request,
     asked: AssetDefinition,
     member: Member | None,
+    held: Mapping[str, Any],
 ) -> AssetModel:
     asset_id, learned = request.asset_id, None
     if member and member.takes_growth:
@@ -92,7 +95,7 @@ def _model(
             learned = cache.fleet_prior(connection, sha256)
         asked = member.definition(learned)
     with database.read() as connection:
-        bundle = cache.bundle(connection, asked)
+        bundle = bundle_for(connection, cache, asked, held)
         if learned is None and asked.growth.learned is not None:
             learned = pinned_prior(connection, cache, asked.growth.learned, asset_id, member)
     return tracking.build_model(asked, bundle, learned)

@@ -24,6 +24,7 @@ from cracktrack.monitor.errors import (
     UnknownHistoryError,
 )
 from cracktrack.monitor.learning import Learned, LearningNeededError, learn, template_of
+from cracktrack.monitor.registry import bundle_for
 from cracktrack.store import Database, assets, bundles, fleet_histories, fleet_priors, fleets
 from cracktrack.store.assets import Definition
 from cracktrack.store.fleet_histories import Entry, Listed
@@ -75,7 +76,7 @@ def define_fleet(
     asked = _parse_template(document)
     with database.read() as connection:
         found = fleets.find(connection, name)
-        bundle = cache.bundle(connection, asked)
+        bundle = bundle_for(connection, cache, asked, found.template.filled if found else {})
     if found and has_the_words_of(found.template, document):
         return FleetDefined("unchanged", found)
     model = tracking.build_model(asked, bundle)

@@ -160,6 +160,14 @@ bundle_files = Table(
     Column("content", LargeBinary, nullable=False),
 )
 
+bundle_names = Table(
+    "bundle_names",
+    metadata,
+    Column("name", _ORDERED_TEXT, primary_key=True),
+    Column("sha256", Text, nullable=False),
+    Column("time", Text, nullable=False),
+)
+
 fleets = Table(
     "fleets",
     metadata,

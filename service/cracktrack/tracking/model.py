@@ -143,16 +143,18 @@ def _source(
     if loaded.bundle is None or not isinstance(loaded.structure, Panel):
         reason = "strain needs a surrogate structure; this one predicts crack size only"
         raise InvalidInputError.at(f"sources.{name}.kind", reason)
+    manifest = loaded.bundle.manifest
     return StrainSource(
         name,
-        len(loaded.bundle.manifest.gauges),
+        len(manifest.gauges),
         loaded.structure,
         loaded.bundle.strain_microstrain,
         loaded.bundle.strain_error_microstrain,
         source.noise_microstrain,
         source.load_sd,
         source.offset_sd_microstrain,
-        np.array([gauge.healthy_microstrain for gauge in loaded.bundle.manifest.gauges]),
+        np.array([gauge.healthy_microstrain for gauge in manifest.gauges]),
+        np.array(manifest.errors.strain_relative_rms or 0.0),
     )
 
 
