@@ -1,10 +1,10 @@
 """A table of solved cracks, and the choice of which cracks to solve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import qmc
 
 from cracktrack.bundles import Domain
 from cracktrack.physics.arrays import Floats, Mask
@@ -12,7 +12,8 @@ from cracktrack.physics.arrays import Floats, Mask
 # Samples overshoot the domain by this share of each range and are pulled back onto its boundary.
 # A filter clips stray particles to that boundary, so the networks must hold there too.
 _OVERSHOOT = 0.02
-_VALIDATION_SHARE = _TEST_SHARE = 0.1
+
+LEAST_SITES = 7  # with fewer, none can be spared for the test
 
 
 @dataclass(frozen=True)
@@ -44,14 +45,43 @@ class Split(NamedTuple):
 
 def sample_cracks(domain: Domain, count: int, seed: int) -> Floats:
     """A scrambled Halton sequence, shape (count, 3). Any run of rows covers the domain evenly."""
+    from scipy.stats import qmc  # slow to import, and `predict` has no use for it
+
     unit = qmc.Halton(3, seed=seed).random(count) * (1 + 2 * _OVERSHOOT) - _OVERSHOOT
     low, high = np.array(domain.low), np.array(domain.high)
     cracks: Floats = np.clip(low + unit * (high - low), low, high)
     return cracks
 
 
-def split_cases(cases: Cases) -> Split:
-    """By position, so the rows must be in no order but that of `sample_cracks` or of chance."""
-    test_start = len(cases) - round(_TEST_SHARE * len(cases))
-    validation_start = test_start - round(_VALIDATION_SHARE * len(cases))
+def joined(parts: Sequence[Cases]) -> Cases:
+    return Cases(
+        np.vstack([part.cracks for part in parts]),
+        np.vstack([part.strain_microstrain for part in parts]),
+        np.vstack([part.stress_intensity_mpa_sqrt_m for part in parts]),
+        parts[0].healthy_microstrain,
+    )
+
+
+def split_cases(cases: Cases, share: float = 0.1) -> Split:
+    """The last `share` of the rows tests, and as many before them validate.
+
+    So the rows must be in no order but that of `sample_cracks` or of chance.
+    """
+    test_start = len(cases) - round(share * len(cases))
+    validation_start = test_start - round(share * len(cases))
     return Split(cases[:validation_start], cases[validation_start:test_start], cases[test_start:])
+
+
+def split_by_site(cases: Cases, share: float, seed: int) -> Split:
+    """For a table in any order. Cracks with one center stay together.
+
+    Tables often hold many sizes at a few sites. A test on new sizes at known sites would be easy,
+    and would say nothing of the places between them.
+    """
+    sites, site_of = np.unique(cases.cracks[:, :2], axis=0, return_inverse=True)
+    if len(sites) < LEAST_SITES:
+        sites, site_of = np.unique(cases.cracks, axis=0, return_inverse=True)
+    rank = np.random.default_rng(seed).permutation(len(sites))[site_of.ravel()]
+    held = max(round(share * len(sites)), 1)
+    is_test, is_training = rank < held, rank >= 2 * held
+    return Split(cases[is_training], cases[~is_training & ~is_test], cases[is_test])

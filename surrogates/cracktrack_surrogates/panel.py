@@ -1,29 +1,17 @@
-"""The panel file: a skin, its riveted stringers, the gauges on them, and the cracks to cover.
+"""The panel file: a skin, its riveted stringers, the gauges, and the cracks to cover."""
 
-The origin is the skin's center; x runs across the width and y along the load.
-"""
-
-import tomllib
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from cracktrack.bundles.errors import describe_faults
-from cracktrack.bundles.manifest import (
-    Count,
-    Domain,
-    Interval,
-    Name,
-    Number,
-    Positive,
-    Record,
-    require_distinct_gauges,
-)
-from cracktrack.ingest.text import FileError, read_text
+from cracktrack.bundles.manifest import Domain, Name, Positive, Record, require_distinct_gauges
+from cracktrack.bundles.vetting import MOST_GAUGES
 from cracktrack.physics.arrays import Floats
+from cracktrack_surrogates.documents import PanelError, read_document, validated
+from cracktrack_surrogates.parts import GaugeSite, Rivets, Skin, Stringer, Stringers, each_stringer
 
 __all__ = ["Panel", "PanelError", "load_panel", "shipped_panel_file"]
 
@@ -31,63 +19,31 @@ __all__ = ["Panel", "PanelError", "load_panel", "shipped_panel_file"]
 _LEAST_CLEARANCE = 0.02
 
 
-class PanelError(ValueError):
-    """A panel file that cannot be used. The message names the field and the cause."""
-
-
-class Skin(Record):
-    width_mm: Positive
-    height_mm: Positive
-    thickness_mm: Positive
-    youngs_modulus_mpa: Positive
-    poisson_ratio: Annotated[Number, Field(ge=0, lt=0.5)]
-
-
-class Stringers(Record):
-    """Identical axial bars with free ends."""
-
-    x_mm: tuple[Number, ...] = Field(min_length=1)
-    y_mm: Interval
-    area_mm2: Positive
-    youngs_modulus_mpa: Positive
-
-
-class Rivets(Record):
-    """Springs in y, each between a stringer and the mean displacement of a square of skin."""
-
-    first_y_mm: Number
-    pitch_mm: Positive
-    count: Annotated[Count, Field(ge=2, le=1000)]
-    stiffness_n_per_mm: Positive
-    patch_mm: Positive
-
-    @property
-    def y_mm(self) -> Floats:
-        return self.first_y_mm + self.pitch_mm * np.arange(self.count)
-
-
-class GaugeSite(Record):
-    name: Name
-    x_mm: Number
-    y_mm: Number
-
-
 class Panel(Record):
     """Uniform traction pulls the skin's top edge, and rollers hold its bottom edge."""
 
     name: Name
     reference_force_n: Positive
-    gauges: tuple[GaugeSite, ...] = Field(min_length=1)
+    gauges: tuple[GaugeSite, ...] = Field(min_length=1, max_length=MOST_GAUGES)
     skin: Skin
-    stringers: Stringers
-    rivets: Rivets
+    stringers: Stringers | None = None
+    rivets: Rivets | None = None
     domain: Domain
+
+    @property
+    def bars(self) -> tuple[Stringer, ...]:
+        """Each stringer with its own values, from left to right."""
+        return each_stringer(self.stringers, self.rivets) if self.stringers and self.rivets else ()
 
     @property
     def rivet_centers_mm(self) -> Floats:
         """Shape (2, rivets): x and y, stringer by stringer and from the bottom up."""
-        x_mm, y_mm = np.meshgrid(self.stringers.x_mm, self.rivets.y_mm, indexing="ij")
-        return np.array([x_mm.ravel(), y_mm.ravel()])
+        centers_mm = [(bar.x_mm, y_mm) for bar in self.bars for y_mm in bar.rivet_y_mm]
+        return np.reshape(centers_mm, (-1, 2)).T
+
+    @property
+    def rivet_patches_mm(self) -> Floats:
+        return np.array([bar.patch_mm for bar in self.bars for _ in range(bar.rivets)])
 
     @property
     def clearance_mm(self) -> tuple[float, float]:
@@ -98,23 +54,21 @@ class Panel(Record):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        _check_stringers(self)
-        _check_rivets(self)
-        _check_gauges(self)
+        if (self.stringers is None) != (self.rivets is None):
+            raise ValueError("stringers and rivets: give both tables, or neither for a bare skin")
+        _check_stringers(self.skin, self.bars)
+        for bar in self.bars:
+            _check_rivets(bar)
+        require_distinct_gauges(gauge.name for gauge in self.gauges)
+        for gauge in self.gauges:
+            (_check_on_skin if gauge.on == "skin" else _check_on_stringer)(self, gauge)
         _check_domain(self)
         return self
 
 
 def load_panel(path: Path | str) -> Panel:
     """Read a panel file, or raise `PanelError`."""
-    try:
-        return Panel.model_validate(tomllib.loads(read_text(Path(path))))
-    except FileError as error:
-        raise PanelError(str(error)) from None
-    except tomllib.TOMLDecodeError as error:
-        raise PanelError(f"{path} is not TOML: {error}") from None
-    except ValidationError as error:
-        raise PanelError(f"{path}: {describe_faults(error)}") from None
+    return validated(Panel, read_document(path), path)
 
 
 def shipped_panel_file(name: str) -> Path:
@@ -122,48 +76,58 @@ def shipped_panel_file(name: str) -> Path:
     return Path(__file__).parent / "panels" / f"{name}.toml"
 
 
-def _check_stringers(panel: Panel) -> None:
-    skin, stringers, patch_mm = panel.skin, panel.stringers, panel.rivets.patch_mm
-    for x_mm in stringers.x_mm:
-        if abs(x_mm) + patch_mm / 2 >= skin.width_mm / 2:
+def _check_stringers(skin: Skin, bars: tuple[Stringer, ...]) -> None:
+    for bar in bars:
+        if abs(bar.x_mm) + bar.patch_mm / 2 >= skin.width_mm / 2:
             raise ValueError(
-                f"stringers.x_mm: the rivets at {x_mm:g} are not inside the skin, "
+                f"stringers.x_mm: the rivets at {bar.x_mm:g} are not inside the skin, "
                 f"which ends at ±{skin.width_mm / 2:g}"
             )
-    if any(right - left <= patch_mm for left, right in pairwise(stringers.x_mm)):
-        raise ValueError("stringers.x_mm: must ascend, in steps of more than rivets.patch_mm")
-    if max(map(abs, stringers.y_mm)) > skin.height_mm / 2:
-        raise ValueError(f"stringers.y_mm: must be within the skin, ±{skin.height_mm / 2:g}")
+        if max(map(abs, bar.y_mm)) > skin.height_mm / 2:
+            raise ValueError(f"stringers.y_mm: must be within the skin, ±{skin.height_mm / 2:g}")
+    for left, right in pairwise(bars):
+        if right.x_mm - left.x_mm <= (left.patch_mm + right.patch_mm) / 2:
+            raise ValueError("stringers.x_mm: must ascend, in steps of more than rivets.patch_mm")
 
 
-def _check_rivets(panel: Panel) -> None:
-    rivets, (low_mm, high_mm) = panel.rivets, panel.stringers.y_mm
-    if rivets.patch_mm >= rivets.pitch_mm:
-        raise ValueError(f"rivets.patch_mm: must be less than the pitch, {rivets.pitch_mm:g}")
-    first_mm, last_mm = rivets.y_mm[0] - rivets.patch_mm / 2, rivets.y_mm[-1] + rivets.patch_mm / 2
-    if first_mm <= low_mm or last_mm >= high_mm:
+def _check_rivets(bar: Stringer) -> None:
+    if bar.patch_mm >= bar.pitch_mm:
+        raise ValueError(f"rivets.patch_mm: must be less than the pitch, {bar.pitch_mm:g}")
+    first_mm, last_mm = bar.first_y_mm - bar.patch_mm / 2, bar.rivet_y_mm[-1] + bar.patch_mm / 2
+    if first_mm <= bar.y_mm[0] or last_mm >= bar.y_mm[1]:
         raise ValueError(
-            f"rivets: their patches span y = {first_mm:g} to {last_mm:g}, "
-            f"which is not inside the stringers, {low_mm:g} to {high_mm:g}"
+            f"rivets: their patches span y = {first_mm:g} to {last_mm:g}, which is not inside "
+            f"the stringer at x = {bar.x_mm:g}, {bar.y_mm[0]:g} to {bar.y_mm[1]:g}"
         )
 
 
-def _check_gauges(panel: Panel) -> None:
-    require_distinct_gauges(gauge.name for gauge in panel.gauges)
-    rivet_y_mm = panel.rivets.y_mm
-    for gauge in panel.gauges:
-        if gauge.x_mm not in panel.stringers.x_mm:
-            raise ValueError(
-                f"gauge {gauge.name!r}: x_mm = {gauge.x_mm:g} is not on a stringer; "
-                f"they are at {', '.join(f'{x_mm:g}' for x_mm in panel.stringers.x_mm)}"
-            )
-        # A stringer's strain jumps at each rivet, and is zero beyond the last.
-        on_a_rivet = np.isclose(gauge.y_mm, rivet_y_mm).any()
-        if on_a_rivet or not rivet_y_mm[0] < gauge.y_mm < rivet_y_mm[-1]:
-            raise ValueError(
-                f"gauge {gauge.name!r}: y_mm = {gauge.y_mm:g} is not between two rivets; they are "
-                f"{panel.rivets.pitch_mm:g} apart, from {rivet_y_mm[0]:g} to {rivet_y_mm[-1]:g}"
-            )
+def _check_on_stringer(panel: Panel, gauge: GaugeSite) -> None:
+    if (bar := next((each for each in panel.bars if each.x_mm == gauge.x_mm), None)) is None:
+        places = ", ".join(f"{each.x_mm:g}" for each in panel.bars)
+        raise ValueError(
+            f"gauge {gauge.name!r}: x_mm = {gauge.x_mm:g} is not on a stringer; "
+            f"{f'they are at {places}' if places else 'there are none'}. A gauge on the skin, "
+            f'which ends at x = ±{panel.skin.width_mm / 2:g}, needs on = "skin"'
+        )
+    # A stringer's strain jumps at each rivet, and is zero beyond the last.
+    rivet_y_mm = bar.rivet_y_mm
+    if np.isclose(gauge.y_mm, rivet_y_mm).any() or not rivet_y_mm[0] < gauge.y_mm < rivet_y_mm[-1]:
+        raise ValueError(
+            f"gauge {gauge.name!r}: y_mm = {gauge.y_mm:g} is not between two rivets; they are "
+            f"{bar.pitch_mm:g} apart, from {rivet_y_mm[0]:g} to {rivet_y_mm[-1]:g}"
+        )
+
+
+def _check_on_skin(panel: Panel, gauge: GaugeSite) -> None:
+    place = f"gauge {gauge.name!r} at ({gauge.x_mm:g}, {gauge.y_mm:g}), {gauge.length_mm:g} mm long"
+    reach_mm = panel.skin.width_mm / 2, panel.skin.height_mm / 2
+    if (np.abs(gauge.ends_mm) >= reach_mm).any():
+        raise ValueError(
+            f"{place}, is off the skin, which ends at x = ±{reach_mm[0]:g}, y = ±{reach_mm[1]:g}"
+        )
+    along_mm = np.linspace(gauge.ends_mm[0], gauge.ends_mm[1], 21)[:, :, np.newaxis]
+    if (np.abs(along_mm - panel.rivet_centers_mm).max(axis=1) < panel.rivet_patches_mm / 2).any():
+        raise ValueError(f"{place}, lies on a rivet")
 
 
 def _check_domain(panel: Panel) -> None:

@@ -7,20 +7,20 @@ from typing import TextIO
 import numpy as np
 
 from cracktrack.bundles import Bundle, Domain
+from cracktrack.ingest.formulas import escaped
 from cracktrack.ingest.table import FileError, Row, Table, read_table
 from cracktrack.physics.arrays import Floats
+from cracktrack_surrogates.case_table import CRACK_COLUMNS, K_COLUMNS
 
 __all__ = ["read_cracks", "write_predictions"]
-
-_CRACK_COLUMNS = ("x_mm", "y_mm", "half_length_mm")
 
 
 def read_cracks(path: Path, domain: Domain) -> Floats:
     """Shape (n, 3). Raise `FileError` at the first cell that is not a number inside `domain`."""
-    table = read_table(path, _CRACK_COLUMNS)
+    table = read_table(path, CRACK_COLUMNS)
     if not table.rows:
         raise FileError(f"{path} has a header but no cracks")
-    limits = list(zip(_CRACK_COLUMNS, domain.low, domain.high, strict=True))
+    limits = list(zip(CRACK_COLUMNS, domain.low, domain.high, strict=True))
     return np.array([[_within(table, row, *limit) for limit in limits] for row in table.rows])
 
 
@@ -30,7 +30,7 @@ def write_predictions(bundle: Bundle, cracks: Floats, file: TextIO) -> None:
     decimals = [3, 3, 3, 4, 4] + [3] * len(gauges)
     columns = cracks, bundle.stress_intensity_mpa_sqrt_m(cracks), bundle.strain_microstrain(cracks)
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow([*_CRACK_COLUMNS, "K_left", "K_right", *gauges])
+    writer.writerow([*CRACK_COLUMNS, *K_COLUMNS, *map(escaped, gauges)])
     for row in np.hstack(columns):
         writer.writerow(f"{value:.{places}f}" for value, places in zip(row, decimals, strict=True))
 

@@ -18,7 +18,7 @@ class Entry(NamedTuple):
 
 def find(connection: Connection, name: str) -> Entry | None:
     row = connection.execute(select(names).where(names.c.name == name)).first()
-    return row and Entry(*row)
+    return Entry(*row) if row else None
 
 
 def page(connection: Connection, window: Window) -> list[Entry]:

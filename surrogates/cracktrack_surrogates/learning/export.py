@@ -1,85 +1,88 @@
-"""Surrogates as ONNX graphs that map cracks in mm to physical outputs, with all scaling inside."""
+"""Writes a NumPy function of cracks as an ONNX graph, by running it on a stand-in array.
+
+So each surrogate is written once, and what is exported cannot differ from what was trained.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import numpy as np
 import onnx
-from numpy.typing import ArrayLike
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from onnx import TensorProto, helper, numpy_helper
 
 from cracktrack.physics.arrays import Floats
-from cracktrack.physics.units import MM_PER_M
-from cracktrack_surrogates.learning.features import Features
-from cracktrack_surrogates.learning.perceptron import Layers
-from cracktrack_surrogates.learning.surrogate import StrainSurrogate, StressIntensitySurrogate
 
 # onnx writes its newest versions by default, which onnxruntime does not read yet.
 _IR_VERSION, _OPSET = 10, 21
 _INPUT = "cracks_mm"
+_OPERATORS = {
+    "add": "Add",
+    "subtract": "Sub",
+    "multiply": "Mul",
+    "divide": "Div",
+    "matmul": "MatMul",
+    "maximum": "Max",
+    "sqrt": "Sqrt",
+    "tanh": "Tanh",
+    "sin": "Sin",
+}
 
 
-def strain_onnx(surrogate: StrainSurrogate) -> bytes:
+def to_onnx(function: Callable[[Floats], Floats], output: str, width: int) -> bytes:
+    """`function` maps (n, 3) to (n, width), with `np.hstack` and the operations above alone."""
     graph = _Graph()
-    a_mm = graph.half_length()
-    network = graph.network(surrogate.features, surrogate.layers)
-    change = graph.apply("Mul", network, graph.apply("Mul", a_mm, a_mm))
-    graph.apply("Add", change, graph.constant(surrogate.healthy_microstrain))
-    return graph.serialize("strain_microstrain", len(surrogate.healthy_microstrain))
-
-
-def stress_intensity_onnx(surrogate: StressIntensitySurrogate) -> bytes:
-    graph = _Graph()
-    pi_a_m = graph.half_length(times=np.pi / MM_PER_M, columns=2)
-    stress_mpa = graph.network(surrogate.features, surrogate.layers)
-    graph.apply("Mul", stress_mpa, graph.apply("Sqrt", pi_a_m))
-    return graph.serialize("stress_intensity_mpa_sqrt_m", 2)
-
-
-class _Graph:
-    """Each method adds nodes and returns the name of their result. The last is the output."""
-
-    def __init__(self) -> None:
-        self._nodes: list[onnx.NodeProto] = []
-        self._constants: list[TensorProto] = []
-
-    def constant(self, value: ArrayLike) -> str:
-        name = f"constant_{len(self._constants)}"
-        self._constants.append(numpy_helper.from_array(np.asarray(value, np.float32), name))
-        return name
-
-    def apply(self, operator: str, *inputs: str, **attributes: int) -> str:
-        name = f"{operator.lower()}_{len(self._nodes)}"
-        node = helper.make_node(operator, inputs, [name])
-        node.attribute.extend(helper.make_attribute(*item) for item in attributes.items())
-        self._nodes.append(node)
-        return name
-
-    def affine(self, layer: Floats, inputs: str) -> str:
-        return self.apply("Gemm", inputs, self.constant(layer[:-1]), self.constant(layer[-1]))
-
-    def half_length(self, times: float = 1.0, columns: int = 1) -> str:
-        return self.apply("MatMul", _INPUT, self.constant(np.tile([[0], [0], [times]], columns)))
-
-    def network(self, features: Features, layers: Layers) -> str:
-        steps = self.apply("Tanh", self.affine(features.steps, _INPUT))
-        waves = self.apply("Sin", self.affine(features.waves, _INPUT))
-        hidden = self.apply("Concat", steps, waves, axis=1)
-        for layer in layers[:-1]:
-            hidden = self.apply("Tanh", self.affine(layer, hidden))
-        return self.affine(layers[-1], hidden)
-
-    def serialize(self, output: str, width: int) -> bytes:
-        self._nodes[-1].output[0] = output
-        graph = helper.make_graph(
-            self._nodes,
+    result = cast(_Traced, function(cast(Floats, _Traced(graph, _INPUT))))
+    graph.nodes.append(helper.make_node("Identity", [result.name], [output]))
+    model = helper.make_model(
+        helper.make_graph(
+            graph.nodes,
             output,
             [helper.make_tensor_value_info(_INPUT, TensorProto.FLOAT, ["n", 3])],
             [helper.make_tensor_value_info(output, TensorProto.FLOAT, ["n", width])],
-            self._constants,
-        )
-        model = helper.make_model(
-            graph,
-            ir_version=_IR_VERSION,
-            opset_imports=[helper.make_opsetid("", _OPSET)],
-            producer_name="cracktrack-surrogates",
-        )
-        onnx.checker.check_model(model, full_check=True)
-        return bytes(model.SerializeToString())
+            graph.constants,
+        ),
+        ir_version=_IR_VERSION,
+        opset_imports=[helper.make_opsetid("", _OPSET)],
+        producer_name="cracktrack-surrogates",
+    )
+    onnx.checker.check_model(model, full_check=True)
+    return bytes(model.SerializeToString())
+
+
+class _Graph:
+    def __init__(self) -> None:
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[TensorProto] = []
+        self._names: dict[object, str] = {}  # so that what is asked for twice is computed once
+
+    def apply(self, operator: str, operands: Sequence[Any], **attributes: Any) -> "_Traced":
+        inputs = [self._name_of(each) for each in operands]
+        if (key := (operator, *inputs)) not in self._names:
+            name = self._names[key] = f"{operator.lower()}_{len(self.nodes)}"
+            self.nodes.append(helper.make_node(operator, inputs, [name], **attributes))
+        return _Traced(self, self._names[key])
+
+    def _name_of(self, operand: Any) -> str:
+        if isinstance(operand, _Traced):
+            return operand.name
+        value = np.asarray(operand, np.float32)
+        if (key := (value.shape, value.tobytes())) not in self._names:
+            name = self._names[key] = f"constant_{len(self.constants)}"
+            self.constants.append(numpy_helper.from_array(value, name))
+        return self._names[key]
+
+
+class _Traced(NDArrayOperatorsMixin):
+    """Adds a node to its graph for whatever NumPy is asked to do with it."""
+
+    def __init__(self, graph: _Graph, name: str) -> None:
+        self.graph, self.name = graph, name
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **_: Any) -> "_Traced":
+        return self.graph.apply(_OPERATORS[ufunc.__name__], operands)
+
+    def __array_function__(self, function: Any, _types: Any, arguments: Any, _options: Any) -> Any:
+        if function is not np.hstack:
+            return NotImplemented
+        return self.graph.apply("Concat", arguments[0], axis=1)

@@ -4,18 +4,21 @@ The response changes within millimeters as a tip passes a stringer or the crack'
 rivet. A small network cannot find such narrow steps by itself, so a fixed layer supplies them.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from cracktrack.bundles import Domain
 from cracktrack.physics.arrays import Floats
+from cracktrack_surrogates.learning.near_field import NearField
 from cracktrack_surrogates.learning.perceptron import affine
-from cracktrack_surrogates.panel import Panel
+from cracktrack_surrogates.subject import Subject
 
 # Positions on a crack, as combinations of its x, y and half-length.
 _X, _Y, _HALF_LENGTH = np.eye(3)
 _TIPS = (_X - _HALF_LENGTH, _X + _HALF_LENGTH)
+# Where the rivets are unknown, a step's widths are these shares of the largest half-length.
+_GUESSED_WIDTHS = (0.1, 0.3)
 
 
 @dataclass(frozen=True)
@@ -23,52 +26,71 @@ class Features:
     """Two layers on the cracks, each of shape (4, features): one into tanh, one into sine."""
 
     steps: Floats
-    waves: Floats
+    waves: Floats | None = None
+    near_field: NearField | None = None
 
     def __call__(self, cracks: Floats) -> Floats:
         """(n, 3) -> (n, features)."""
-        return np.hstack([np.tanh(affine(self.steps, cracks)), np.sin(affine(self.waves, cracks))])
+        parts = [np.tanh(affine(self.steps, cracks))]
+        if self.waves is not None:
+            parts.append(np.sin(affine(self.waves, cracks)))
+        if self.near_field:
+            parts.append(np.tanh(self.near_field.terms(cracks)))
+        return np.hstack(parts)
 
 
-def stress_intensity_features(panel: Panel) -> Features:
-    return _features(panel, _domain_ramps(panel) + _stringer_steps(panel))
+def stress_intensity_features(subject: Subject) -> Features:
+    steps = _domain_ramps(subject.domain) + _stringer_steps(subject)
+    return Features(np.column_stack(steps), _waves(subject))
 
 
-def strain_features(panel: Panel) -> Features:
-    return _features(panel, _domain_ramps(panel) + _stringer_steps(panel) + _gauge_steps(panel))
+def strain_features(subject: Subject) -> Features:
+    steps = _domain_ramps(subject.domain) + _stringer_steps(subject) + _gauge_steps(subject)
+    return Features(np.column_stack(steps), _waves(subject), NearField.of(subject.gauges))
 
 
-def _features(panel: Panel, steps: Iterable[Floats]) -> Features:
-    """The waves give the phase of the crack's line between two rivets."""
-    first_mm, pitch_mm = panel.rivets.first_y_mm, panel.rivets.pitch_mm
-    waves = [_unit(_Y, first_mm + shift * pitch_mm, pitch_mm / (2 * np.pi)) for shift in (0, 0.25)]
-    return Features(np.column_stack(list(steps)), np.column_stack(waves))
+def _waves(subject: Subject) -> Floats | None:
+    """The phase of the crack's line between two rivets, for each pitch that there is."""
+    first_by_pitch = {bar.pitch_mm: bar.first_y_mm for bar in subject.bars}
+    waves = [
+        _unit(_Y, first_mm + shift * pitch_mm, pitch_mm / (2 * np.pi))
+        for pitch_mm, first_mm in first_by_pitch.items()
+        for shift in (0, 0.25)
+    ]
+    return np.column_stack(waves) if waves else None
 
 
-def _domain_ramps(panel: Panel) -> list[Floats]:
+def _domain_ramps(domain: Domain) -> list[Floats]:
     """x, y and half-length themselves, in steps so wide that they are nearly straight."""
     return [
         _unit(position, (low + high) / 2, high - low)
-        for position, low, high in zip(np.eye(3), panel.domain.low, panel.domain.high, strict=True)
+        for position, low, high in zip(np.eye(3), domain.low, domain.high, strict=True)
     ]
 
 
-def _stringer_steps(panel: Panel) -> list[Floats]:
+def _stringer_steps(subject: Subject) -> list[Floats]:
     """Each tip passing each stringer, on the scales of one rivet and of a row of them."""
+    known = {bar.x_mm: (bar.patch_mm, bar.pitch_mm * 0.75) for bar in subject.bars}
+    guessed = [share * subject.domain.half_length_mm[1] for share in _GUESSED_WIDTHS]
     return [
         _unit(tip, x_mm, width_mm)
         for tip in _TIPS
-        for x_mm in panel.stringers.x_mm
-        for width_mm in (panel.rivets.patch_mm, panel.rivets.pitch_mm * 0.75)
+        for x_mm in subject.outline.stringer_x_mm
+        for width_mm in known.get(x_mm, guessed)
     ]
 
 
-def _gauge_steps(panel: Panel) -> list[Floats]:
+def _gauge_steps(subject: Subject) -> list[Floats]:
     """The crack's line passing a rivet beside a gauge, where that gauge takes the crack's load."""
-    rivet_y_mm = panel.rivets.y_mm
-    above = np.searchsorted(rivet_y_mm, [gauge.y_mm for gauge in panel.gauges])
-    beside_mm = rivet_y_mm[np.union1d(above - 1, above)]
-    return [_unit(_Y, y_mm, panel.rivets.patch_mm / 2) for y_mm in beside_mm]
+    rivets = {
+        (y_mm, bar.patch_mm)
+        for bar in subject.bars
+        for gauge in subject.gauges
+        if gauge.on == "stringer" and gauge.x_mm == bar.x_mm
+        for y_mm in bar.rivet_y_mm
+        if abs(y_mm - gauge.y_mm) < bar.pitch_mm
+    }
+    return [_unit(_Y, y_mm, patch_mm / 2) for y_mm, patch_mm in sorted(rivets)]
 
 
 def _unit(position: Floats, origin_mm: float, width_mm: float) -> Floats:

@@ -35,20 +35,24 @@ def predict(layers: Layers, inputs: Floats) -> Floats:
 
 
 def squared_error(layers: Layers, inputs: Floats, targets: Floats, weights: Floats) -> float:
-    """The mean over rows of Σ weight × error². `weights` has shape (n, 1)."""
+    """The mean over rows of Σ weight × error²."""
     return float(np.sum(weights * (predict(layers, inputs) - targets) ** 2) / len(inputs))
 
 
-def gradient(layers: Layers, inputs: Floats, targets: Floats, weights: Floats) -> Layers:
-    """Of `squared_error`, by backpropagation."""
+def error_and_gradient(
+    layers: Layers, inputs: Floats, targets: Floats, weights: Floats
+) -> tuple[float, Layers]:
+    """`squared_error`, and its gradient by backpropagation."""
     activations = _activations(layers, inputs)
-    delta = (affine(layers[-1], activations[-1]) - targets) * (2 / len(inputs) * weights)
+    misses = affine(layers[-1], activations[-1]) - targets
+    delta = misses * (2 / len(inputs) * weights)
+    error = float(np.sum(delta * misses, dtype=float) / 2)
     gradients = []
     for depth in reversed(range(len(layers))):
         gradients.append(np.vstack([activations[depth].T @ delta, delta.sum(axis=0)]))
         if depth > 0:
             delta = (delta @ layers[depth][:-1].T) * (1 - activations[depth] ** 2)
-    return gradients[::-1]
+    return error, gradients[::-1]
 
 
 def _activations(layers: Layers, inputs: Floats) -> list[Floats]:

@@ -10,6 +10,7 @@ from cracktrack_surrogates.panel import Panel
 from cracktrack_surrogates.solver.intact import condense
 from cracktrack_surrogates.solver.modes import Crack, CrackModes, decay_per_mode
 from cracktrack_surrogates.solver.patches import patch_means_mm
+from cracktrack_surrogates.solver.skin_gauges import SkinGauges
 
 _MICROSTRAIN = 1e6
 
@@ -36,6 +37,8 @@ class PanelSolver:
         self._refinement = refinement
         self._intact = condense(panel, refinement)
         self._rivets_mm = panel.rivet_centers_mm
+        self._patches_mm = panel.rivet_patches_mm
+        self._skin_gauges = SkinGauges.of(panel)
         edge_points_mm = [edge.points_mm for edge in self._intact.edges]
         self._loaded_points_mm = np.hstack([self._rivets_mm, *edge_points_mm])
 
@@ -60,6 +63,8 @@ class PanelSolver:
         amplitudes = np.linalg.solve(stiffness, force)
 
         strain = intact.gauge_strain - intact.gauge_influence @ (loads @ amplitudes)
+        if len(places := self._skin_gauges.places):
+            strain[places] += self._skin_gauges.mode_strains(modes) @ amplitudes
         return CrackSolution(_MICROSTRAIN * strain, modes.stress_intensity_mpa_sqrt_m(amplitudes))
 
     def _require_inside(self, crack: Crack) -> None:
@@ -84,6 +89,6 @@ class PanelSolver:
 
     def _spring_stretch_mm(self, modes: CrackModes) -> Floats:
         """Shape (springs, modes)."""
-        at_rivets = patch_means_mm(modes, self._rivets_mm, self.panel.rivets.patch_mm)
+        at_rivets = patch_means_mm(modes, self._rivets_mm, self._patches_mm)
         at_rollers = modes.displacement_mm(self._intact.roller_points_mm, axis=1)
         return np.vstack([at_rivets, at_rollers])

@@ -14,9 +14,12 @@ from skfem import Basis, ElementQuad2, ElementVector, FacetBasis, LinearForm
 from skfem.models.elasticity import linear_elasticity
 
 from cracktrack.physics.arrays import Floats
-from cracktrack_surrogates.panel import Panel, Skin
+from cracktrack_surrogates.panel import Panel
+from cracktrack_surrogates.parts import Skin
 from cracktrack_surrogates.solver.edges import Edge, skin_edges
 from cracktrack_surrogates.solver.mesh import skin_mesh
+from cracktrack_surrogates.solver.skin_gauges import SkinGauges
+from cracktrack_surrogates.solver.stringers import stringer_gauge_strains, stringer_stiffness
 
 # Supports are springs this much stiffer than the skin: rigid to six digits, with ten to spare.
 _SUPPORT_STIFFNESS_RATIO = 1e6
@@ -48,17 +51,18 @@ def condense(panel: Panel, refinement: float) -> IntactPanel:
     pin = min(bottom.all("u^1"), key=lambda dof: abs(basis.doflocs[0, dof]))
     rigid = _SUPPORT_STIFFNESS_RATIO * panel.skin.youngs_modulus_mpa * panel.skin.thickness_mm
     stretch = sparse.vstack([_patch_means(basis, panel) @ skin - stringers, skin[rollers]])
-    springs = np.repeat([panel.rivets.stiffness_n_per_mm, rigid], [rivet_count, len(rollers)])
+    rivets = [bar.stiffness_n_per_mm for bar in panel.bars for _ in range(bar.rivets)]
+    springs = np.array(rivets + [rigid] * len(rollers))
 
     stiffness = (
         skin.T @ _skin_stiffness(basis, panel.skin) @ skin
-        + stringers.T @ _stringer_stiffness(panel) @ stringers
+        + stringers.T @ stringer_stiffness(panel) @ stringers
         + stretch.T @ sparse.diags_array(springs) @ stretch
         + rigid * skin[[pin]].T @ skin[[pin]]
     )
     ports = sparse.vstack([*(_edge_terms(basis, edge) @ skin for edge in edges), stretch])
     flexibility, influence = _unit_responses(
-        stiffness.tocsc(), sparse.csr_array(ports), _gauge_strains(panel) @ stringers
+        stiffness.tocsc(), sparse.csr_array(ports), _gauge_strains(panel, basis, skin, stringers)
     )
     traction = np.concatenate([_applied_traction(panel, edge) for edge in edges])
     return IntactPanel(
@@ -80,36 +84,26 @@ def _skin_stiffness(basis: Basis, skin: Skin) -> sparse.csr_array:
     return sparse.csr_array(skin.thickness_mm * form.assemble(basis))
 
 
-def _stringer_stiffness(panel: Panel) -> sparse.csr_array:
-    strain = _segment_strains(panel)
-    volume_mm3 = panel.stringers.area_mm2 * panel.rivets.pitch_mm
-    return sparse.csr_array(panel.stringers.youngs_modulus_mpa * volume_mm3 * strain.T @ strain)
-
-
-def _segment_strains(panel: Panel) -> sparse.csr_array:
-    """Axial strain from one rivet to the next, shape (segments, rivets). It is uniform there."""
-    one_stringer = np.diff(np.eye(panel.rivets.count), axis=0) / panel.rivets.pitch_mm
-    return sparse.csr_array(np.kron(np.eye(len(panel.stringers.x_mm)), one_stringer))
-
-
-def _gauge_strains(panel: Panel) -> sparse.csr_array:
-    """Shape (gauges, rivets)."""
-    stringer = np.array([panel.stringers.x_mm.index(gauge.x_mm) for gauge in panel.gauges])
-    segment = np.searchsorted(panel.rivets.y_mm, [gauge.y_mm for gauge in panel.gauges]) - 1
-    return sparse.csr_array(_segment_strains(panel)[stringer * (panel.rivets.count - 1) + segment])
+def _gauge_strains(
+    panel: Panel, basis: Basis, skin: sparse.csr_array, stringers: sparse.csr_array
+) -> sparse.csr_array:
+    """Shape (gauges, unknowns)."""
+    on_skin = SkinGauges.of(panel)
+    placing = sparse.csr_array(np.eye(len(panel.gauges))[:, on_skin.places])
+    from_skin = placing @ on_skin.mesh_strains(basis) @ skin
+    return sparse.csr_array(from_skin + stringer_gauge_strains(panel) @ stringers)
 
 
 def _patch_means(basis: Basis, panel: Panel) -> sparse.csr_array:
     """The mean y displacement over each rivet's patch, shape (rivets, skin unknowns)."""
-    mesh, patch_mm = basis.mesh, panel.rivets.patch_mm
-    mean = LinearForm(lambda v, _: v[1] / patch_mm**2)
+    mesh, integral = basis.mesh, LinearForm(lambda v, _: v[1])
     middles_mm = mesh.p[:, mesh.t].mean(axis=1).T
-    rows = []
-    for center_mm in panel.rivet_centers_mm.T:
+    rows = [sparse.csr_array((0, basis.N))]
+    for center_mm, patch_mm in zip(panel.rivet_centers_mm.T, panel.rivet_patches_mm, strict=True):
         inside = np.flatnonzero((np.abs(middles_mm - center_mm) < patch_mm / 2).all(axis=1))
         patch = Basis(mesh, basis.elem, elements=inside, dofs=basis.dofs, disable_doflocs=True)
-        rows.append(mean.assemble(patch))
-    return sparse.csr_array(np.array(rows))
+        rows.append(sparse.csr_array([integral.assemble(patch) / patch.dx.sum()]))
+    return sparse.csr_array(sparse.vstack(rows))
 
 
 def _edge_terms(basis: Basis, edge: Edge) -> sparse.csr_array:

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 from skfem import MeshQuad
 
@@ -12,28 +11,31 @@ from cracktrack_surrogates.panel import Panel
 
 # Elements along the skin's shorter side, at the least.
 _LEAST_ELEMENTS = 16
+_THINNEST = 0.01  # of a patch. Sides of two patches that are nearer than this share a line.
 
 
 def skin_mesh(panel: Panel, refinement: float) -> MeshQuad:
     """At a refinement of 1 a patch is one element; at 2 all elements are about half that size."""
-    skin, patch_mm = panel.skin, panel.rivets.patch_mm
+    skin, patches_mm, (x_mm, y_mm) = panel.skin, panel.rivet_patches_mm, panel.rivet_centers_mm
     # A crack's field varies along an edge over about its distance from that edge.
     largest_mm = min(*panel.clearance_mm, min(skin.width_mm, skin.height_mm) / _LEAST_ELEMENTS)
     return MeshQuad.init_tensor(
-        _grid_lines(skin.width_mm, panel.stringers.x_mm, patch_mm, largest_mm, refinement),
-        _grid_lines(skin.height_mm, panel.rivets.y_mm, patch_mm, largest_mm, refinement),
+        _grid_lines(skin.width_mm, x_mm, patches_mm, largest_mm, refinement),
+        _grid_lines(skin.height_mm, y_mm, patches_mm, largest_mm, refinement),
     )
 
 
 def _grid_lines(
-    length_mm: float, centers_mm: ArrayLike, patch_mm: float, largest_mm: float, refinement: float
+    length_mm: float, centers_mm: Floats, patches_mm: Floats, largest_mm: float, refinement: float
 ) -> Floats:
     """Lines on both sides of each patch, and spaced between them by the distance from one."""
-    sides_mm = np.add.outer(centers_mm, [-patch_mm / 2, patch_mm / 2]).ravel()
+    patch_mm = patches_mm.min(initial=np.inf)
+    sides_mm = np.unique([centers_mm - patches_mm / 2, centers_mm + patches_mm / 2])
+    sides_mm = sides_mm[np.diff(sides_mm, prepend=-np.inf) > _THINNEST * patch_mm]
     lines_mm = [-length_mm / 2]
     for start_mm, stop_mm in pairwise([-length_mm / 2, *sides_mm, length_mm / 2]):
         along_mm = np.linspace(start_mm, stop_mm, 200)
-        distance_mm = np.abs(np.subtract.outer(along_mm, sides_mm)).min(axis=1)
+        distance_mm = np.abs(np.subtract.outer(along_mm, sides_mm)).min(axis=1, initial=np.inf)
         size_mm = np.minimum(patch_mm + distance_mm / 2, largest_mm) / refinement
         elements = cumulative_trapezoid(1 / size_mm, along_mm, initial=0)
         steps = np.linspace(0, elements[-1], int(np.ceil(elements[-1])) + 1)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from cracktrack.physics.arrays import Floats
 from cracktrack.physics.units import MM_PER_M
-from cracktrack_surrogates.panel import Skin
+from cracktrack_surrogates.parts import Skin
 
 Complexes = NDArray[np.complex128]
 

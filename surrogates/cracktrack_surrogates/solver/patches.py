@@ -13,9 +13,10 @@ _NEAR_WIDTHS = 2.0
 _FAR_ORDER, _NEAR_ORDER = 2, 8
 
 
-def patch_means_mm(modes: CrackModes, centers_mm: Floats, patch_mm: float) -> Floats:
+def patch_means_mm(modes: CrackModes, centers_mm: Floats, patches_mm: Floats | float) -> Floats:
     """The mean y displacement over square patches: (2, patches) -> (patches, modes)."""
     crack, (x_mm, y_mm) = modes.crack, centers_mm
+    patch_mm = np.broadcast_to(patches_mm, x_mm.shape)
     bottom_mm, top_mm = y_mm - patch_mm / 2, y_mm + patch_mm / 2
     integrals = _integrals(modes, x_mm, patch_mm, bottom_mm, top_mm, _FAR_ORDER)
 
@@ -23,25 +24,26 @@ def patch_means_mm(modes: CrackModes, centers_mm: Floats, patch_mm: float) -> Fl
     near = np.hypot(beyond_tip_mm, y_mm - crack.y_mm) < _NEAR_WIDTHS * patch_mm
     if near.any():
         # The displacement jumps across the crack, so no Gauss rule may straddle its line.
-        x_mm, bottom_mm, top_mm = x_mm[near], bottom_mm[near], top_mm[near]
+        x_mm, width_mm, bottom_mm, top_mm = np.array([x_mm, patch_mm, bottom_mm, top_mm])[:, near]
         cut_mm = np.clip(crack.y_mm, bottom_mm, top_mm)
-        below = _integrals(modes, x_mm, patch_mm, bottom_mm, cut_mm, _NEAR_ORDER)
-        above = _integrals(modes, x_mm, patch_mm, cut_mm, top_mm, _NEAR_ORDER)
+        below = _integrals(modes, x_mm, width_mm, bottom_mm, cut_mm, _NEAR_ORDER)
+        above = _integrals(modes, x_mm, width_mm, cut_mm, top_mm, _NEAR_ORDER)
         integrals[near] = below + above
-    return integrals / patch_mm**2
+    return np.asarray(integrals / patch_mm[:, np.newaxis] ** 2)
 
 
 def _integrals(
-    modes: CrackModes, x_mm: Floats, width_mm: float, bottom_mm: Floats, top_mm: Floats, order: int
+    modes: CrackModes, x_mm: Floats, width_mm: Floats, bottom_mm: Floats, top_mm: Floats, order: int
 ) -> Floats:
     """∫∫ u_y over rectangles centered on `x_mm`, shape (rectangles, modes)."""
     across, up, weights = _unit_square_rule(order)
-    height_mm = (top_mm - bottom_mm)[:, np.newaxis]
+    width_mm, height_mm = width_mm[:, np.newaxis], (top_mm - bottom_mm)[:, np.newaxis]
     points_mm = np.array(
         [x_mm[:, np.newaxis] + width_mm * (across - 0.5), bottom_mm[:, np.newaxis] + height_mm * up]
     )
     values_mm = modes.displacement_mm(points_mm.reshape(2, -1), axis=1)
-    return width_mm * height_mm * (weights @ values_mm.reshape(len(x_mm), len(weights), -1))
+    by_rectangle = values_mm.reshape(len(x_mm), len(weights), values_mm.shape[1])
+    return width_mm * height_mm * (weights @ by_rectangle)
 
 
 @cache

@@ -1,0 +1,69 @@
+"""From a user's table of cases to a bundle."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from cracktrack.bundles import Bundle, Domain, save_bundle
+from cracktrack.ingest.text import FileError
+from cracktrack_surrogates import coverage
+from cracktrack_surrogates.build import fit_bundle
+from cracktrack_surrogates.case_table import TableUnits, read_cases
+from cracktrack_surrogates.cases import Cases, split_by_site
+from cracktrack_surrogates.description import Description
+from cracktrack_surrogates.progress import Report, silent
+from cracktrack_surrogates.report import REPORT_FOLDER, write_report
+from cracktrack_surrogates.settings import BuildSettings
+
+LEAST_TABLE_CASES = 20
+
+_HELD_OUT_SHARE = 0.15  # tables are small, and a tenth would hardly measure an error
+_LEAST_SIZES = 3
+_LEAST_STEPS, _STEPS_PER_CASE = 4_000, 4
+
+
+@dataclass(frozen=True)
+class Made:
+    bundle: Bundle
+    cautions: list[str]
+
+
+def train_on_table(
+    description: Description,
+    table: Path,
+    units: TableUnits,
+    folder: Path,
+    settings: BuildSettings,
+    steps: int | None = None,
+    report: Report = silent,
+) -> Made:
+    """Write a bundle and its report. With no `steps`, they follow from the number of cases."""
+    cases, domain, notes = cases_in_domain(description, table, units)
+    if fault := coverage.overhang_fault(domain, cases.cracks):
+        raise FileError(f"{table}: {fault}")
+    folder.mkdir(parents=True, exist_ok=True)
+    steps = steps or min(max(_STEPS_PER_CASE * len(cases), _LEAST_STEPS), BuildSettings.steps)
+    split = split_by_site(cases, _HELD_OUT_SHARE, settings.seed)
+    bundle = fit_bundle(description.subject(domain), split, replace(settings, steps=steps), report)
+    notes += coverage.cautions(domain, cases.cracks, split.test)
+    save_bundle(bundle, folder)
+    write_report(folder / REPORT_FOLDER, bundle, split.test, settings.noise_microstrain, notes)
+    return Made(bundle, notes)
+
+
+def cases_in_domain(
+    description: Description, table: Path, units: TableUnits
+) -> tuple[Cases, Domain, list[str]]:
+    """With no domain described, it is the extent of the cases."""
+    cases, domain, notes = read_cases(table, description, units), description.domain, []
+    if domain and not (is_inside := coverage.inside(domain, cases.cracks)).all():
+        notes.append(f"Left out {np.sum(~is_inside):,} cases that lie outside the domain.")
+        cases = cases[is_inside]
+    distinct, sizes = (len(np.unique(each, axis=0)) for each in (cases.cracks, cases.cracks[:, 2]))
+    if distinct < LEAST_TABLE_CASES or sizes < _LEAST_SIZES:
+        raise FileError(
+            f"{table}: expected at least {LEAST_TABLE_CASES} different cracks of {_LEAST_SIZES} "
+            f"or more sizes{' inside the domain' if notes else ''}, got {distinct} of {sizes}"
+        )
+    return cases, domain or coverage.extent_of(cases.cracks), notes
