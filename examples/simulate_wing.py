@@ -18,7 +18,7 @@ PANEL = load_panel(Path(__file__).with_name("wing-panel.toml"))
 START, LN_C, M = Crack(x_mm=55, y_mm=10, half_length_mm=8), -26.76, 3.2  # mm/cycle and MPa√mm
 RATIO, FAILURE_MM = 0.1, 40.0
 NOISE_MICROSTRAIN, LOAD_SD, OFFSET_SD_MICROSTRAIN = 10.0, 0.01, 23.0
-COUNTS = range(0, 45_001, 1_500)
+COUNTS = range(0, 30_001, 1_000)
 
 
 class GrownCrack(NamedTuple):

@@ -114,6 +114,5 @@ def _check_units(path: Path, description: Description, cases: Cases) -> None:
         raise FileError(f"{path}: a strain of {np.abs(strain).max():.3g} µε; check --strain-unit")
     if fault := unit_fault_of_strain(strain):
         raise FileError(f"{path}: {fault}; give its unit with --strain-unit, such as strain")
-    names = [gauge.name for gauge in description.gauges]
-    if fault := healthy_fault(names, cases.healthy_microstrain, cracks, strain):
+    if fault := healthy_fault(cases.healthy_microstrain, cracks, strain):
         raise FileError(f"{path}: {fault}")

@@ -15,7 +15,7 @@ from cracktrack_surrogates.case_table import TableUnits
 from cracktrack_surrogates.description import DeclaredErrors, Description
 from cracktrack_surrogates.documents import PanelError
 from cracktrack_surrogates.evaluation import held_out_errors
-from cracktrack_surrogates.from_table import Made, cases_in_domain
+from cracktrack_surrogates.from_table import Made, cases_in_domain, gauge_cautions
 from cracktrack_surrogates.report import REPORT_FOLDER, write_report
 from cracktrack_surrogates.subject import Subject
 
@@ -63,6 +63,7 @@ def pack_networks(
         errors = held_out_errors(subject.outline, cases, *predicted)
         notes += coverage.cautions(domain, cracks, cases)
     bundle = networks.bundled(subject, healthy, errors)
+    notes += gauge_cautions(bundle)
     save_bundle(bundle, folder)
     write_report(folder / REPORT_FOLDER, bundle, cases, noise_microstrain, notes)
     return Made(bundle, notes)

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from cracktrack.bundles import Bundle, Domain, save_bundle
+from cracktrack.bundles.vetting import unexplained_microstrain
 from cracktrack.ingest.text import FileError
 from cracktrack_surrogates import coverage
 from cracktrack_surrogates.build import fit_bundle
 from cracktrack_surrogates.case_table import TableUnits, read_cases
-from cracktrack_surrogates.cases import Cases, split_by_site
+from cracktrack_surrogates.cases import Cases, sample_cracks, split_by_site
 from cracktrack_surrogates.description import Description
 from cracktrack_surrogates.progress import Report, silent
 from cracktrack_surrogates.report import REPORT_FOLDER, write_report
@@ -20,6 +21,7 @@ LEAST_TABLE_CASES = 20
 
 _HELD_OUT_SHARE = 0.15  # tables are small, and a tenth would hardly measure an error
 _LEAST_SIZES = 3
+_NOTABLE_GAP = 0.02  # of the largest healthy strain
 _LEAST_STEPS, _STEPS_PER_CASE = 4_000, 4
 
 
@@ -46,10 +48,23 @@ def train_on_table(
     steps = steps or min(max(_STEPS_PER_CASE * len(cases), _LEAST_STEPS), BuildSettings.steps)
     split = split_by_site(cases, _HELD_OUT_SHARE, settings.seed)
     bundle = fit_bundle(description.subject(domain), split, replace(settings, steps=steps), report)
-    notes += coverage.cautions(domain, cases.cracks, split.test)
+    notes += [*coverage.cautions(domain, cases.cracks, split.test), *gauge_cautions(bundle)]
     save_bundle(bundle, folder)
     write_report(folder / REPORT_FOLDER, bundle, split.test, settings.noise_microstrain, notes)
     return Made(bundle, notes)
+
+
+def gauge_cautions(bundle: Bundle) -> list[str]:
+    gauges, cracks = bundle.manifest.gauges, sample_cracks(bundle.manifest.domain, 1000, seed=0)
+    healthy = np.array([gauge.healthy_microstrain for gauge in gauges])
+    gaps = unexplained_microstrain(healthy, cracks, bundle.strain_microstrain(cracks))
+    if not len(doubtful := np.flatnonzero(gaps > _NOTABLE_GAP * np.abs(healthy).max())):
+        return []
+    names = ", ".join(repr(gauges[at].name) for at in doubtful)
+    return [
+        f"Even the smallest cracks move {names:.300} by up to {gaps.max():.3g} µε. Unless they lie "
+        "right beside the crack, check the gauges' order and their strains with no crack."
+    ]
 
 
 def cases_in_domain(

@@ -16,9 +16,11 @@ SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_readings.py"))
 FLEET_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_fleet.py"))
 FIELD_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_field.py"))
 ACOUSTIC_SCRIPT = runpy.run_path(str(EXAMPLES / "simulate_acoustic.py"))
+TUTORIAL = {EXAMPLES / "wing-asset.json", EXAMPLES / "wing-simulated.csv"}  # it has its own test
+ASSETS = sorted(set(EXAMPLES.glob("*-asset.json")) - TUTORIAL)
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*-asset.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", ASSETS, ids=lambda path: path.stem)
 def test_every_asset_is_valid(path):
     assert read_asset(path).definition.sources
 
@@ -80,7 +82,9 @@ def test_the_scripts_write_the_files_that_are_here(tmp_path, capsys):
     ACOUSTIC_SCRIPT["main"](tmp_path)
     FIELD_SCRIPT["main"](tmp_path)
     names = re.findall(r"^(\S+\.csv):", capsys.readouterr().out, re.MULTILINE)
-    assert sorted(names) == sorted(path.name for path in EXAMPLES.glob("*-simulated.csv"))
+    assert sorted(names) == sorted(
+        path.name for path in set(EXAMPLES.glob("*-simulated.csv")) - TUTORIAL
+    )
     for name in names:
         written, kept = read_table(tmp_path / name), read_table(EXAMPLES / name)
         assert written.columns == kept.columns

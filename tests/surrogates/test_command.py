@@ -1,34 +1,16 @@
 import subprocess
 import sys
-from typing import NamedTuple
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from cracktrack.bundles import load_bundle
-from cracktrack_surrogates.cli import main
+from tests.servers import wait_until
 from tests.surrogates.independent import FOLDER, independent_values
 from tests.surrogates.small_panel import SMALL_PANEL_TOML
 
 HEADER = "x_mm,y_mm,half_length_mm\n"
-
-
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["cracktrack-surrogates", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return Outcome(stop.value.code, *capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture
@@ -42,7 +24,7 @@ def predict(run, tmp_path):
 
 def run_without_the_extra(*arguments):
     program = (
-        "import sys; sys.modules.update(skfem=None, onnx=None);"
+        "import sys; sys.modules.update(skfem=None, matplotlib=None);"
         "from cracktrack_surrogates.cli import main; main()"
     )
     command = [sys.executable, "-c", program, *map(str, arguments)]
@@ -95,11 +77,21 @@ def test_predict_lists_the_shipped_bundles_for_an_unknown_one(predict):
     assert "the shipped bundles are: reference-panel" in err
 
 
-def test_build_writes_a_bundle_that_predict_reads(run, predict, tmp_path):
+def test_a_build_that_is_killed_goes_on_from_what_it_had_solved(run, predict, tmp_path):
     panel, out = tmp_path / "panel.toml", tmp_path / "new" / "bundle"
     panel.write_text(SMALL_PANEL_TOML)
-    built = run("build", panel, "--out", out, "--cases", 100, "--steps", 10)
-    assert built.status == 0
+    flags = [panel, "--out", out, "--steps", 10, "--jobs", 1, "--cases"]
+    command = [sys.executable, "-m", "cracktrack_surrogates", "build", *map(str, flags), "40000"]
+    with subprocess.Popen(command) as process:
+        try:
+            wait_until((out / "cases.npz").exists)
+        finally:
+            process.kill()
+    with np.load(out / "cases.npz") as saved:
+        kept = len(saved["cracks"])
+
+    built = run("build", *flags, kept + 50)
+    assert f"Solving: {kept:,} of {kept + 50:,}" in built.err
     assert load_bundle(out).sha256 in built.out
     assert predict(HEADER + "0,0,10\n", bundle=out).out.splitlines()[0].endswith("K_right,A,B,C")
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from cracktrack_surrogates.learning.paper import EarlyStop
 from cracktrack_surrogates.learning.perceptron import (
-    gradient,
+    error_and_gradient,
     initial_layers,
     predict,
     squared_error,
@@ -20,7 +21,7 @@ def test_the_gradient_matches_finite_differences():
         squared_error([a + sign * b for a, b in zip(layers, nudges, strict=True)], *examples)
         for sign in (1, -1)
     )
-    expected = sum(map(np.vdot, gradient(layers, *examples), nudges))
+    expected = sum(map(np.vdot, error_and_gradient(layers, *examples)[1], nudges))
     assert (ahead - behind) / 2 == pytest.approx(expected, rel=1e-6)
 
 
@@ -33,3 +34,9 @@ def test_training_fits_a_smooth_function_in_its_own_units():
     layers = train(examples(0), examples(1), [12, 12], steps=1000, seed=0, on_step=lambda _: None)
     unseen = examples(2)
     assert rms(predict(layers, unseen.inputs) - unseen.targets) < 0.03 * unseen.targets.std()
+
+
+def test_training_stops_at_the_eighth_rise_in_a_row_and_keeps_the_best():
+    stop, errors = EarlyStop("start", 5), [4, *range(5, 12), 3, *range(4, 12)]
+    due = [stop.is_due(f"epoch {at}", error) for at, error in enumerate(errors)]
+    assert (due, stop.best) == ([False] * 16 + [True], "epoch 8")

@@ -17,11 +17,13 @@ def reference():
 
 @pytest.fixture(scope="module")
 def bare_strip():
-    """200 wide and 600 tall under 100 MPa, with stringers too thin to carry load."""
+    """200 wide and 600 tall under 100 MPa."""
     return PanelSolver(
         small_panel(
             skin={"height_mm": 600},
-            stringers={"area_mm2": 1e-6},
+            stringers=None,
+            rivets=None,
+            gauges=[{"name": "A", "x_mm": 0, "y_mm": 100, "on": "skin"}],
             domain={"x_mm": [-1, 1], "half_length_mm": [1, 70]},
         )
     )

@@ -64,22 +64,27 @@ def unit_fault_of_strain(microstrain: Floats) -> str | None:
     return f"the largest strain is {largest:.3g}, which does not look like microstrain"
 
 
-def healthy_fault(
-    names: list[str], healthy_microstrain: Floats, cracks: Floats, microstrain: Floats
-) -> str | None:
-    """Small cracks change little. Where they seem to, the strains are changes or are misordered."""
+def unexplained_microstrain(healthy: Floats, cracks: Floats, microstrain: Floats) -> Floats:
+    """By gauge: how far the smallest cracks' strains lie from `healthy`, beyond their own doing."""
     order = np.argsort(cracks[:, 2])
     fifth = max(len(order) // 5, 1)
-    change = microstrain - healthy_microstrain
-    small, large = (np.median(change[rows], axis=0) for rows in (order[:fifth], order[-fifth:]))
-    growth = np.abs(large - small) + np.ptp(change, axis=0)
-    excess = np.abs(small) - 2 * growth - 0.1 * np.abs(healthy_microstrain).max()
-    if excess[at := int(excess.argmax())] <= 0:
+    small, large = order[:fifth], order[-fifth:]
+    small_mm2, large_mm2 = (np.median(cracks[rows, 2] ** 2) for rows in (small, large))
+    low, usual, high = np.quantile(microstrain[small], [0.25, 0.5, 0.75], axis=0)
+    growth = np.abs(np.median(microstrain[large], axis=0) - usual)
+    # A change goes about as a², so the smallest cracks have made this much of it already.
+    made = growth * max(1, 2 * small_mm2 / max(large_mm2 - small_mm2, 1e-9))
+    return np.asarray(np.maximum(np.abs(usual - healthy) - made - (high - low), 0))
+
+
+def healthy_fault(healthy: Floats, cracks: Floats, microstrain: Floats) -> str | None:
+    """A gauge or two may lie in a crack's shadow, but not nearly all of them."""
+    level = np.maximum(np.abs(healthy), np.abs(np.median(microstrain, axis=0)))
+    if np.mean(unexplained_microstrain(healthy, cracks, microstrain) > level / 3) < 0.75:
         return None
     return (
-        f"gauge {names[at]!r} reads {healthy_microstrain[at] + small[at]:.4g} µε with the smallest "
-        f"cracks, but {healthy_microstrain[at]:.4g} with none; strains must be totals, "
-        "not changes, and in the order of the gauges"
+        "the strains with the smallest cracks are far from those with none; "
+        "strains must be totals, not changes, and all at one load"
     )
 
 
@@ -113,9 +118,8 @@ def _check_stress_intensity(manifest: Manifest, cracks: Floats, k: Floats) -> No
 
 
 def _check_strain(manifest: Manifest, cracks: Floats, microstrain: Floats) -> None:
-    names = [gauge.name for gauge in manifest.gauges]
     healthy = np.array([gauge.healthy_microstrain for gauge in manifest.gauges])
-    fault = unit_fault_of_strain(microstrain) or healthy_fault(names, healthy, cracks, microstrain)
+    fault = unit_fault_of_strain(microstrain) or healthy_fault(healthy, cracks, microstrain)
     if fault:
         raise BundleError(f"{STRAIN_FILE}: {fault}")
 
