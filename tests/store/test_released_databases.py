@@ -29,6 +29,8 @@ def test_it_opens_whole_and_goes_on(dump, tmp_path, caplog):
     with server_thread(f"sqlite:///{tmp_path / 'old.db'}") as client:
         for path, document in then["definitions"].items():
             assert client.put(path, json=document).status_code == 200
+        for name, sha256 in then.get("bundles", {}).items():
+            assert client.get(f"/v1/bundles/{name}").json()["sha256"] == sha256
         version = latest(client, "plates")["version"]
         assert client.post("/v1/fleets/plates/histories", json=then["histories"]).is_success
         assert latest(client, "plates")["version"] == version

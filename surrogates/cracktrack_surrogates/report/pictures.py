@@ -39,7 +39,7 @@ def predicted_against_solved(comparison: Comparison) -> Figure:
     figure = Figure((10, 6.6), layout="constrained")
     top, bottom = figure.subplots(2, 2, sharex="col", height_ratios=[2, 1])
     both = comparison.solved, comparison.predicted
-    changes = [each.strain_microstrain - each.healthy_microstrain for each in both]
+    changes: list[Floats] = [each.strain_microstrain - each.healthy_microstrain for each in both]
     k = [each.stress_intensity_mpa_sqrt_m for each in both]
     columns: list[tuple[str, str, list[Floats], Floats, str]] = [
         ("Change of strain, all gauges", "µε", changes, comparison.strain_errors_microstrain, "µε"),
