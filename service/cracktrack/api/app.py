@@ -60,7 +60,12 @@ def create_app(settings: Settings) -> FastAPI:
     The server must run the application's lifespan, and can run it once.
     """
     database = Database.open(settings.database)
-    monitor = Monitor(database, threads=settings.threads, cached_assets=settings.cached_assets)
+    monitor = Monitor(
+        database,
+        threads=settings.threads,
+        cached_assets=settings.cached_assets,
+        limits=settings.limits,
+    )
     app = _Application(
         title="cracktrack",
         version=cracktrack.__version__,

@@ -16,6 +16,7 @@ from cracktrack.ingest.text import FileError
 from cracktrack.monitor import (
     AnalysisDiedError,
     AnalysisTimeoutError,
+    BacklogError,
     ConflictError,
     FleetInUseError,
     FleetTooLargeError,
@@ -63,6 +64,7 @@ _STATUSES: dict[type[Exception], int] = {
     FleetInUseError: 409,
     FleetTooLargeError: 413,
     FileError: 422,
+    BacklogError: 429,
     TooManyAnalysesError: 429,
     AnalysisDiedError: 500,
     NotReadyError: 503,

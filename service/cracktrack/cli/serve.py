@@ -39,7 +39,20 @@ def serve(
     threads: Annotated[int, setting("--threads", "Assets filtered at once.", min=1)] = 2,
     cached_assets: Annotated[
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
-    ] = 64,
+    ] = 2_000,
+    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 512,
+    max_pending: Annotated[
+        int, setting("--max-pending", "An asset this many records behind gets 429.", min=1)
+    ] = 20_000,
+    max_backlog: Annotated[
+        int, setting("--max-backlog", "With this many in all, any that is behind gets 503.", min=1)
+    ] = 200_000,
+    max_replay: Annotated[
+        int, setting("--max-replay", "The most records that may follow a late one.", min=1)
+    ] = 100_000,
+    max_particles: Annotated[
+        int, setting("--max-particles", "The most that a new asset may ask for.", min=100)
+    ] = 200_000,
     analysis_workers: Annotated[
         int, setting("--analysis-workers", "Analyses that run at once.", min=1)
     ] = 1,
@@ -69,6 +82,11 @@ def serve(
         max_body_mb=max_body_mb,
         threads=threads,
         cached_assets=cached_assets,
+        cache_mb=cache_mb,
+        max_pending=max_pending,
+        max_backlog=max_backlog,
+        max_replay=max_replay,
+        max_particles=max_particles,
         analysis_workers=analysis_workers,
         analysis_queue=analysis_queue,
         analysis_limit_s=analysis_limit_s,

@@ -4,6 +4,7 @@ from cracktrack.monitor.analyses import Analyses
 from cracktrack.monitor.errors import (
     AnalysisDiedError,
     AnalysisTimeoutError,
+    BacklogError,
     ConflictError,
     DefinitionConflictError,
     FleetInUseError,
@@ -15,17 +16,20 @@ from cracktrack.monitor.errors import (
     UnknownAssetError,
 )
 from cracktrack.monitor.fleets import Fleets
+from cracktrack.monitor.limits import Limits
 from cracktrack.monitor.monitor import Monitor
 
 __all__ = [
     "Analyses",
     "AnalysisDiedError",
     "AnalysisTimeoutError",
+    "BacklogError",
     "ConflictError",
     "DefinitionConflictError",
     "FleetInUseError",
     "FleetTooLargeError",
     "Fleets",
+    "Limits",
     "Monitor",
     "NotFoundError",
     "NotReadyError",

@@ -58,6 +58,18 @@ class RebuildingError(NotReadyError):
         super().__init__(f"the filter state of asset {asset_id!r} is being rebuilt from its log")
 
 
+class OverloadError(NotReadyError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"the service is overloaded, as {cause}; send this again")
+
+
+class BacklogError(Exception):
+    def __init__(self, asset_id: str, pending: int) -> None:
+        super().__init__(
+            f"asset {asset_id!r} has {pending:,} records waiting to be filtered; send this again"
+        )
+
+
 class TooManyAnalysesError(Exception):
     def __init__(self, capacity: int) -> None:
         super().__init__(f"the service has no room for another analysis; it takes {capacity}")

@@ -16,6 +16,7 @@ from cracktrack.monitor.cache import Cache, LiveState
 from cracktrack.monitor.defining import Defined, define
 from cracktrack.monitor.errors import RebuildingError, UnknownAssetError
 from cracktrack.monitor.feed import Deletion, Feed, Mailbox, News
+from cracktrack.monitor.limits import Limits
 from cracktrack.monitor.metrics import Metrics
 from cracktrack.monitor.pools import Pools
 from cracktrack.monitor.recording import Receipt, record
@@ -34,7 +35,10 @@ _REBUILD_WAIT_S = 5.0
 class Monitor:
     """A `deadline` is a time on the event loop's clock. It bounds a wait, never the work."""
 
-    def __init__(self, database: Database, *, threads: int, cached_assets: int) -> None:
+    def __init__(
+        self, database: Database, *, threads: int, cached_assets: int, limits: Limits | None = None
+    ) -> None:
+        self.limits = limits or Limits()
         self.feed = Feed()
         self.metrics = Metrics()
         self.pools = Pools()

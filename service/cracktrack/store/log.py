@@ -72,6 +72,13 @@ def end(connection: Connection, standing: Standing) -> Cursor:
     return START if last is None else Cursor(ObservationKey(*last), standing.received)
 
 
+def key_from_end(connection: Connection, serial: int, following: int) -> ObservationKey | None:
+    """Of the record that has this many after it."""
+    query = Window(1, descending=True).of(select(*_KEY).where(_OF_ASSET), _KEY).offset(following)
+    row = connection.execute(query, {"serial": serial}).first()
+    return None if row is None else ObservationKey(*row)
+
+
 def page(connection: Connection, serial: int, window: Window) -> list[Flagged]:
     """Without retracted records, or a copy of the log would bring them back."""
     query = select(observations.c.document, _FLAG).outerjoin(history, _ITS_STEP)

@@ -21,7 +21,7 @@ _BEHIND = {"model": Acknowledgment, "description": "Stored, and not yet in the e
     "/{id}/observations",
     response_model=Acknowledgment,
     response_description="Stored, and included in the estimate",
-    responses={202: _BEHIND, **documented(400, 404, 409, 413, 415)},
+    responses={202: _BEHIND, **documented(400, 404, 409, 413, 415, 429)},
     openapi_extra=OBSERVATIONS_BODY,
 )
 async def post_observations(
