@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import cracktrack
+from cracktrack.cli.backup import backup, restore
 from cracktrack.cli.evaluate import evaluate
 from cracktrack.cli.fit import fit
 from cracktrack.cli.options import AssetFile, FleetFile, Name, finite, setting
@@ -111,6 +112,8 @@ def register(
     run_register(bundle, name, url, replace)
 
 
+app.command()(backup)
+app.command()(restore)
 app.command()(evaluate)
 app.command()(fit)
 app.command()(reproduce)
