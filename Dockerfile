@@ -9,6 +9,8 @@ RUN useradd --uid 10001 --user-group --create-home cracktrack \
     && install -d -o cracktrack -g cracktrack /data
 COPY --from=build /opt/cracktrack /opt/cracktrack
 
+# Beyond loopback the service starts only with API keys: give it CRACKTRACK_ADMIN_KEY when you run
+# it, or make one in the volume first with `keys create`.
 ENV PATH=/opt/cracktrack/bin:$PATH \
     CRACKTRACK_HOST=0.0.0.0 \
     CRACKTRACK_PORT=8000 \

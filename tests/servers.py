@@ -18,12 +18,15 @@ PATIENCE_S = 60  # only ever used up by a test that is failing
 
 
 class Client(httpx.Client):
-    def __init__(self, port):
+    def __init__(self, port, key=None):
         super().__init__(
             base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=2 * PATIENCE_S
         )
+        self._credentials = {"Authorization": f"Bearer {key}"} if key else {}
+        self.headers.update(self._credentials)
 
     def websocket(self, path, **options):
+        options.setdefault("additional_headers", self._credentials)
         return connect(f"ws://127.0.0.1:{self.base_url.port}{path}", proxy=None, **options)
 
     @contextmanager
@@ -92,7 +95,7 @@ def server_thread(database, send_buffer_bytes=None, **settings):
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, send_buffer_bytes)
         with (
             service_on_a_thread(Settings(database=database, **settings), listener),
-            Client(listener.getsockname()[1]) as client,
+            Client(listener.getsockname()[1], settings.get("admin_key")) as client,
         ):
             yield client
 

@@ -138,9 +138,9 @@ def test_the_routers_own_errors_are_problems_too(client):
     assert client.put(f"{PATH}/observations").headers["allow"] == "GET, POST"
 
 
-def test_a_compressed_body_is_refused_by_name(client):
-    reply = client.post(f"{PATH}/observations", content=b"1", headers={"content-encoding": "gzip"})
-    assert "gzip" in problem(reply, 415)["detail"]
+def test_an_unknown_compression_is_refused_by_name(client):
+    reply = client.post(f"{PATH}/observations", content=b"1", headers={"content-encoding": "br"})
+    assert "'br'" in problem(reply, 415)["detail"]
 
 
 def test_a_reply_stays_small_however_much_is_wrong(client):

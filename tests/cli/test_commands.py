@@ -10,6 +10,8 @@ from cracktrack.api import Settings
 from cracktrack.cli import demo, serving
 from cracktrack.cli.commands import app
 
+TEXTS = {"admin_key", "allowed_hosts", "cors_origins"}  # settings that no number will do for
+
 
 @pytest.fixture
 def served(monkeypatch):
@@ -40,15 +42,15 @@ def test_every_option_has_a_variable():
 
 def test_the_defaults_are_those_of_the_library_on_loopback(cracktrack, served):
     cracktrack("serve")
-    assert served == [(Settings(), "127.0.0.1", 8000, "info", False)]
+    assert served == [(Settings(), "127.0.0.1", 8000, "info", "text", False)]
 
 
-@pytest.mark.parametrize("name", asdict(Settings()))
+@pytest.mark.parametrize("name", sorted(asdict(Settings()).keys() - TEXTS))
 def test_a_flag_comes_before_its_variable(cracktrack, served, monkeypatch, name):
-    monkeypatch.setenv(f"CRACKTRACK_{name.upper()}", "7")
+    monkeypatch.setenv(f"CRACKTRACK_{name.upper()}", "700")
     cracktrack("serve")
-    cracktrack("serve", "--" + name.replace("_", "-"), "9")
-    assert [float(getattr(call[0], name)) for call in served] == [7, 9]
+    cracktrack("serve", "--" + name.replace("_", "-"), "900")
+    assert [float(getattr(call[0], name)) for call in served] == [700, 900]
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,12 @@ def test_it_opens_whole_and_goes_on(dump, tmp_path, caplog):
     with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
         connection.executescript(dump.read_text())
     with server_thread(f"sqlite:///{tmp_path / 'old.db'}") as client:
+        for key, status in then.get("refused_keys", {}).items():
+            reply = client.get("/v1/assets/plate", headers={"Authorization": f"Bearer {key}"})
+            assert reply.status_code == status
+        if "admin_key" in then:
+            assert client.get("/v1/assets").status_code == 401
+            client.headers["Authorization"] = f"Bearer {then['admin_key']}"
         for path, document in then["definitions"].items():
             assert client.put(path, json=document).status_code == 200
         for name, sha256 in then.get("bundles", {}).items():

@@ -6,9 +6,14 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
 
 import cracktrack
 from cracktrack.api import examples
+from cracktrack.api.access.documenting import add_security
+from cracktrack.api.access.guard import Guard
+from cracktrack.api.access.issuing import adopt_admin_key
+from cracktrack.api.access.keyring import Keyring
 from cracktrack.api.openapi import add_schemas
 from cracktrack.api.problems import handle_errors
 from cracktrack.api.routes import (
@@ -18,6 +23,7 @@ from cracktrack.api.routes import (
     estimates,
     fleets,
     histories,
+    keys,
     logs,
     observations,
     probes,
@@ -35,7 +41,7 @@ from cracktrack.store import Database
 
 _ROUTES = (
     *(assets, observations, retractions, estimates, what_if, logs, statuses, analyses),
-    *(fleets, histories, bundles, streams, probes),
+    *(fleets, histories, bundles, keys, streams, probes),
 )
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.
@@ -51,6 +57,7 @@ A fleet learns from past crack histories, and gives its assets a prior that fits
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         add_schemas(document := super().openapi())
+        add_security(document)
         return document
 
 
@@ -60,6 +67,8 @@ def create_app(settings: Settings) -> FastAPI:
     The server must run the application's lifespan, and can run it once.
     """
     database = Database.open(settings.database)
+    if settings.admin_key:
+        adopt_admin_key(database, settings.admin_key)
     monitor = Monitor(
         database,
         threads=settings.threads,
@@ -81,9 +90,8 @@ def create_app(settings: Settings) -> FastAPI:
         queue=settings.analysis_queue,
         limit_s=settings.analysis_limit_s,
     )
-    app.state.service = Service(settings, monitor, Fleets(monitor), analyzer)
-    app.add_middleware(ShutdownReplies)
-    app.add_middleware(RequestTimer, registry=monitor.metrics.registry)
+    app.state.service = Service(settings, monitor, Fleets(monitor), analyzer, Keyring(database))
+    _add_middleware(app, app.state.service)
     handle_errors(app)
     for routes in _ROUTES:
         app.include_router(routes.router)
@@ -91,11 +99,27 @@ def create_app(settings: Settings) -> FastAPI:
     return app
 
 
+def _add_middleware(app: FastAPI, service: Service) -> None:
+    """From the inside out. CORS is outside the guard, since a preflight carries no key."""
+    routes = [*app.routes, *(route for each in _ROUTES for route in each.router.routes)]
+    app.add_middleware(ShutdownReplies)
+    app.add_middleware(Guard, routes, service.keyring, service.settings)
+    if origins := service.settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=("GET", "POST", "PUT", "DELETE"),
+            allow_headers=("Authorization", "Content-Encoding"),
+            expose_headers=("Link", "Retry-After", "WWW-Authenticate"),
+        )
+    app.add_middleware(RequestTimer, registry=service.monitor.metrics.registry)
+
+
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     """The server takes no request before the yield, so none finds it cold."""
     monitor: Monitor = app.state.service.monitor
-    async with monitor.running():
+    async with monitor.running(), app.state.service.keyring.following():
         small_panel = examples.PANEL | {"filter": {"particles": 100}}
         await asyncio.to_thread(monitor.warm_up, small_panel, [examples.FRAME, examples.SIZE])
         yield

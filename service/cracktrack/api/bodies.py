@@ -4,12 +4,14 @@ import asyncio
 import json
 from typing import NamedTuple
 
-from fastapi import Request
-
+from cracktrack.api.outline import TOO_DEEP, check_outline
 from cracktrack.api.problems import RefusalError
+from cracktrack.api.receiving import read_body
 from cracktrack.api.settings import Settings
 from cracktrack.ingest import strict_json
 from cracktrack.tracking import InvalidInputError
+
+__all__ = ["Rows", "parse_document", "parse_rows", "read_body"]
 
 _INLINE_BYTES = 16_384  # parsing this much takes about as long as handing it to a thread
 
@@ -17,23 +19,6 @@ _INLINE_BYTES = 16_384  # parsing this much takes about as long as handing it to
 class Rows(NamedTuple):
     rows: list[object]  # each is JSON, or the `InvalidInputError` that it raised
     is_batch: bool
-
-
-async def read_body(request: Request, settings: Settings) -> bytes:
-    if (encoding := request.headers.get("content-encoding", "identity")).lower() != "identity":
-        raise RefusalError(415, f"Content-Encoding {encoding!a:.40} is not supported")
-    if (declared := request.headers.get("content-length", "")).isdecimal():
-        check_size(int(declared), settings)
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        check_size(len(body), settings)
-    return bytes(body)
-
-
-def check_size(size_bytes: int, settings: Settings) -> None:
-    if size_bytes > settings.max_body_bytes:
-        raise RefusalError(413, f"the body is over the limit of {settings.max_body_mb:g} MB")
 
 
 async def parse_document(body: bytes) -> object:
@@ -49,7 +34,7 @@ async def parse_rows(body: bytes, settings: Settings) -> Rows:
 
 
 def _rows(body: bytes, max_rows: int) -> Rows:
-    document = _parse(body)
+    document = _parse(body, max_rows)
     if not isinstance(document, list):
         return Rows([_row(document)], is_batch=False)
     if len(document) > max_rows:
@@ -57,7 +42,8 @@ def _rows(body: bytes, max_rows: int) -> Rows:
     return Rows([_row(row) for row in document], is_batch=True)
 
 
-def _parse(body: bytes) -> object:
+def _parse(body: bytes, max_rows: int | None = None) -> object:
+    check_outline(body, max_rows)
     try:
         return strict_json.loads(body.decode("utf-8-sig"))
     except UnicodeDecodeError as error:
@@ -66,8 +52,7 @@ def _parse(body: bytes) -> object:
         place = f"line {error.lineno}, column {error.colno}"
         raise RefusalError(400, f"the body is not valid JSON, at {place}: {error.msg}") from None
     except RecursionError:
-        reason = f"the body is nested more than {strict_json.MAX_DEPTH} deep"
-        raise RefusalError(400, reason) from None
+        raise RefusalError(400, TOO_DEEP) from None
 
 
 def _row(document: object) -> object:

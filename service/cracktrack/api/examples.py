@@ -113,3 +113,9 @@ RETRACTIONS = {
         "value": {"kind": "load", "cycles": LOAD_CHANGE["cycles"]},
     },
 }
+KEYS = {
+    "gateway": {
+        "summary": "For a gateway that sends to one asset",
+        "value": {"name": "gateway-1", "scope": "ingest", "assets": ["p1"]},
+    }
+}

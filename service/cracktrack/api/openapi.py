@@ -7,6 +7,7 @@ from pydantic.json_schema import models_json_schema
 
 from cracktrack.analysis.methods import SCHEMAS
 from cracktrack.api import examples, forms
+from cracktrack.api.access.issuing import KeyRequest
 from cracktrack.api.problems import Problem
 from cracktrack.monitor.posting import MonitoredAsset
 from cracktrack.monitor.retracting import RetractionRequest
@@ -18,6 +19,7 @@ _REFERENCE = "#/components/schemas/{model}"
 _RECORDS = (StrainFrame, SizeReading, Finding, Repair, LoadChange, LoadSeries)
 _UNSEEN = (
     *_RECORDS,
+    KeyRequest,
     MonitoredAsset,
     RetractionRequest,
     Scenario,
@@ -62,6 +64,7 @@ OBSERVATIONS_BODY = _body(
     {"anyOf": [_RECORD, {"type": "array", "items": _RECORD}]}, examples.OBSERVATIONS
 )
 RETRACTION_BODY = _body(_schema("RetractionRequest"), examples.RETRACTIONS)
+KEY_BODY = _body(_schema("KeyRequest"), examples.KEYS)
 WHAT_IF_BODY = _body(_schema("Scenario"), examples.SCENARIOS)
 _BY_METHOD = {method: _schema(schema.__name__) for method, schema in SCHEMAS.items()}
 _METHOD = {"propertyName": "method", "mapping": {k: each["$ref"] for k, each in _BY_METHOD.items()}}
@@ -81,6 +84,7 @@ def add_schemas(document: dict[str, Any]) -> None:
         found["$defs"][record.__name__]["properties"]["flag"] = _IGNORED_FLAG
     for settings in SCHEMAS.values():
         found["$defs"][settings.__name__]["required"] = ["method"]
+    del found["$defs"]["FleetSummary"]["additionalProperties"]  # a reply adds its version's fields
     schemas = document["components"]["schemas"] = found["$defs"] | document["components"]["schemas"]
     schemas[_MEMBER] = schemas["AssetDefinition"] | {
         "title": _MEMBER,

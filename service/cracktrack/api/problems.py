@@ -32,7 +32,12 @@ MEDIA_TYPE = "application/problem+json"
 _MOST_FAULTS = 20
 _LONGEST_FIELD = 200
 _LONGEST_DETAIL = 4_000
-_RETRY_AFTER_S = {429: 5, 503: 1}
+_HEADERS = {
+    401: {"WWW-Authenticate": 'Bearer realm="cracktrack"'},
+    408: {"Connection": "close"},
+    429: {"Retry-After": "5"},
+    503: {"Retry-After": "1"},
+}
 
 logger = logging.getLogger(__name__)
 
@@ -102,9 +107,20 @@ def problem_of(error: Exception) -> Problem:
 
 
 def response_of(problem: Problem) -> Response:
-    retry_s = _RETRY_AFTER_S.get(problem.status)
-    headers = {"Retry-After": str(retry_s)} if retry_s else None
+    headers = _HEADERS.get(problem.status)
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
+
+
+def no_route(connection: HTTPConnection) -> Response:
+    """405 where another method has this path, and otherwise 404."""
+    request = f"{connection.scope.get('method', 'GET')} {connection.scope['path']!a:.200}"
+    allowed = _allowed_methods(connection) if connection.scope["type"] == "http" else ""
+    response = response_of(
+        _problem(405 if allowed else 404, f"no route answers {request}; see /docs")
+    )
+    if allowed:
+        response.headers["Allow"] = allowed
+    return response
 
 
 def in_words(faults: Sequence[Fault]) -> str:
@@ -123,12 +139,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 async def _respond(connection: HTTPConnection, error: Exception) -> Response:
     if isinstance(error, HTTPException):  # from the router
-        request = f"{connection.scope.get('method', 'GET')} {connection.scope['path']!a:.200}"
-        problem = _problem(error.status_code, f"no route answers {request}; see /docs")
-        response = response_of(problem)
-        if problem.status == 405:
-            response.headers["Allow"] = _allowed_methods(connection)
-        return response
+        return no_route(connection)
     return response_of(problem_of(error))
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
+from cracktrack.api.access.keyring import Keyring
 from cracktrack.api.settings import Settings
 from cracktrack.monitor import Analyses, Fleets, Monitor
 
@@ -17,6 +18,7 @@ class Service:
     monitor: Monitor
     fleets: Fleets
     analyses: Analyses
+    keyring: Keyring
 
     def patience_s(self, wait_s: float | None) -> float:
         """How long a request may wait for its estimate: as long as it asks, or else the budget."""

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from cracktrack.api import forms
@@ -64,10 +63,13 @@ async def notes_on_twins(service: Service, revised: Revised) -> list[str]:
 
 async def _json_list(content: bytes) -> list[object] | None:
     """Clients often send JSON under another type, and only this path knows of monitored assets."""
-    with suppress(RefusalError):
-        if isinstance(document := await parse_document(content), list):
-            return document
-    return None
+    try:
+        document = await parse_document(content)
+    except RefusalError as refusal:
+        if refusal.status != 400:  # it is JSON, and beyond a limit
+            raise
+        return None
+    return document if isinstance(document, list) else None
 
 
 def _from_files(template: AssetModel, files: Sequence[File], filename: str | None) -> Upload:

@@ -11,6 +11,7 @@ import cracktrack
 from cracktrack.cli.backup import backup, restore
 from cracktrack.cli.evaluate import evaluate
 from cracktrack.cli.fit import fit
+from cracktrack.cli.keys import keys
 from cracktrack.cli.options import AssetFile, FleetFile, Name, finite, setting
 from cracktrack.cli.reproduce import reproduce
 from cracktrack.cli.serve import DEFAULT_PORT, serve
@@ -52,6 +53,7 @@ def _root(
 
 
 app.command()(serve)
+app.add_typer(keys)
 
 
 @app.command()
@@ -105,11 +107,12 @@ def register(
     replace: Annotated[
         bool, setting("--replace", "Take the name from another bundle. Assets keep theirs.")
     ] = False,
+    key: Annotated[str | None, setting("--key", "An admin key, if the service has keys.")] = None,
 ) -> None:
     """Store a surrogate bundle in a running service."""
     from cracktrack.cli.register import run_register
 
-    run_register(bundle, name, url, replace)
+    run_register(bundle, name, url, replace, key)
 
 
 app.command()(backup)

@@ -4,8 +4,14 @@ from enum import StrEnum
 from typing import Annotated
 
 from cracktrack.cli.options import finite, setting
+from cracktrack.cli.terminal import explained
 
 DEFAULT_PORT = 8000
+DEFAULT_DATABASE = "sqlite:///cracktrack.db"
+
+DatabaseUrl = Annotated[
+    str, setting("--database", "A sqlite:/// or postgresql:// URL.", metavar="URL")
+]
 
 
 class LogLevel(StrEnum):
@@ -15,14 +21,32 @@ class LogLevel(StrEnum):
     ERROR = "error"
 
 
+class LogFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
 def serve(
-    host: Annotated[str, setting("--host", "The address to listen on.")] = "127.0.0.1",
+    host: Annotated[
+        str, setting("--host", "The address to listen on; beyond loopback, it needs keys.")
+    ] = "127.0.0.1",
     port: Annotated[
         int, setting("--port", "The port; 0 takes a free one.", min=0, max=65535)
     ] = DEFAULT_PORT,
-    database: Annotated[
-        str, setting("--database", "A sqlite:/// or postgresql:// URL.", metavar="URL")
-    ] = "sqlite:///cracktrack.db",
+    database: DatabaseUrl = DEFAULT_DATABASE,
+    admin_key: Annotated[
+        str | None, setting("--admin-key", "An admin key to store at start.", metavar="KEY")
+    ] = None,
+    allowed_hosts: Annotated[
+        str,
+        setting(
+            "--allowed-hosts", "With no keys: a proxy's names, between commas.", metavar="NAMES"
+        ),
+    ] = "",
+    cors_origins: Annotated[
+        str,
+        setting("--cors-origins", "Sites whose pages may call, between commas.", metavar="URLS"),
+    ] = "",
     budget_ms: Annotated[
         float,
         setting("--budget-ms", "How long a POST waits for its estimate.", min=0, callback=finite),
@@ -36,6 +60,16 @@ def serve(
     max_body_mb: Annotated[
         int, setting("--max-body-mb", "The largest request or message.", min=1)
     ] = 64,
+    max_connections: Annotated[
+        int, setting("--max-connections", "Open at once; more get 503.", min=1)
+    ] = 4_000,
+    max_websockets: Annotated[
+        int, setting("--max-websockets", "WebSockets among those; more get 503.", min=1)
+    ] = 2_000,
+    read_timeout_s: Annotated[
+        float,
+        setting("--read-timeout-s", "How long a request may stall.", min=1, callback=finite),
+    ] = 30,
     threads: Annotated[int, setting("--threads", "Assets filtered at once.", min=1)] = 2,
     cached_assets: Annotated[
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
@@ -66,6 +100,9 @@ def serve(
     log_level: Annotated[
         LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
     ] = LogLevel.INFO,
+    log_format: Annotated[
+        LogFormat, setting("--log-format", "json is one object a line.", case_sensitive=False)
+    ] = LogFormat.TEXT,
     access_log: Annotated[
         bool, setting("--access-log/--no-access-log", "Log each request.")
     ] = False,
@@ -74,21 +111,32 @@ def serve(
     from cracktrack.api import Settings
     from cracktrack.cli.serving import run_service
 
-    settings = Settings(
-        database=database,
-        budget_ms=budget_ms,
-        max_wait_s=max_wait_s,
-        max_rows=max_rows,
-        max_body_mb=max_body_mb,
-        threads=threads,
-        cached_assets=cached_assets,
-        cache_mb=cache_mb,
-        max_pending=max_pending,
-        max_backlog=max_backlog,
-        max_replay=max_replay,
-        max_particles=max_particles,
-        analysis_workers=analysis_workers,
-        analysis_queue=analysis_queue,
-        analysis_limit_s=analysis_limit_s,
-    )
-    run_service(settings, host, port, log_level, access_log)
+    with explained(ValueError):
+        settings = Settings(
+            database=database,
+            admin_key=admin_key.strip() if admin_key else None,  # a file's last line may end it
+            allowed_hosts=_listed(allowed_hosts),
+            cors_origins=_listed(cors_origins),
+            budget_ms=budget_ms,
+            max_wait_s=max_wait_s,
+            max_rows=max_rows,
+            max_body_mb=max_body_mb,
+            max_connections=max_connections,
+            max_websockets=max_websockets,
+            read_timeout_s=read_timeout_s,
+            threads=threads,
+            cached_assets=cached_assets,
+            cache_mb=cache_mb,
+            max_pending=max_pending,
+            max_backlog=max_backlog,
+            max_replay=max_replay,
+            max_particles=max_particles,
+            analysis_workers=analysis_workers,
+            analysis_queue=analysis_queue,
+            analysis_limit_s=analysis_limit_s,
+        )
+    run_service(settings, host, port, log_level, log_format, access_log)
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(text.lower().replace(",", " ").split())

@@ -6,23 +6,40 @@ import os
 import socket
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import uvicorn
 
 from cracktrack.api import Settings, create_app
+from cracktrack.api.access.locality import is_loopback
+from cracktrack.api.access_log import AccessLog
+from cracktrack.cli.connections import LimitedConnection, allow_many_files
+from cracktrack.cli.logs import start_logging
 from cracktrack.cli.terminal import CommandError, explained
-from cracktrack.store import DatabaseError
+from cracktrack.store import Database, DatabaseError, keys
 
 _SHUTDOWN_S = 5  # for open requests; whatever was acknowledged is already committed
 _KEEP_ALIVE_S = 75  # longer than the usual 60 s of a proxy, so that the proxy closes first
+_NO_KEYS = """\
+the database has no API keys, so the service may listen on loopback only, not on {host!r}
+make one with: cracktrack keys create NAME --scope admin --database URL
+or choose the first: CRACKTRACK_ADMIN_KEY=ctk_$(openssl rand -hex 24)"""
 
 logger = logging.getLogger("cracktrack")
 
 
-def run_service(settings: Settings, host: str, port: int, log_level: str, access_log: bool) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    logger.setLevel(log_level.upper())
+def run_service(
+    settings: Settings, host: str, port: int, log_level: str, log_format: str, access_log: bool
+) -> None:
+    start_logging(log_level, log_format)
+    allow_many_files()
+    if _is_exposed(host):
+        _require_keys(settings, host)
+    else:
+        settings = _answering_to(host, settings)
     # The port comes first, so that a second service started by mistake never opens the database.
     with listen(host, [port]) as listener:
         server = _server(settings, log_level, access_log)
@@ -65,9 +82,41 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _listening_socket(host: str, port: int) -> socket.socket:
+def _is_exposed(host: str) -> bool:
+    try:
+        return not is_loopback(_resolved(host, 0)[1][0])
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", error)
+        raise CommandError(f"cannot listen on {host!r}: {cause}") from None
+
+
+def _require_keys(settings: Settings, host: str) -> None:
+    if settings.admin_key:
+        return
+    with (
+        explained(DatabaseError),
+        closing(Database.open(settings.database)) as database,
+        database.read() as connection,
+    ):
+        if not keys.are_required(connection):
+            raise CommandError(_NO_KEYS.format(host=host))
+
+
+def _answering_to(host: str, settings: Settings) -> Settings:
+    """The machine's own name may stand for loopback, and clients will then send it as Host."""
+    with suppress(ValueError):  # an IPv6 address is no name, and needs no entry
+        return replace(settings, allowed_hosts=(*settings.allowed_hosts, host.lower()))
+    return settings
+
+
+def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, Any]:
     # Of a name with several addresses, such as localhost, take the IPv4 one: it sorts first.
     family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+    return family, address
+
+
+def _listening_socket(host: str, port: int) -> socket.socket:
+    family, address = _resolved(host, port)
     # asyncio turns Nagle's algorithm off only if the protocol is named. Left on, it adds 40 ms.
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:
@@ -84,12 +133,16 @@ def _listening_socket(host: str, port: int) -> socket.socket:
 def _server(settings: Settings, log_level: str, access_log: bool) -> uvicorn.Server:
     with explained(DatabaseError):
         app = create_app(settings)
+    if access_log:
+        app.add_middleware(AccessLog)
+    protocol: Any = partial(LimitedConnection, settings)  # uvicorn only calls it
     config = uvicorn.Config(
         app,
+        http=protocol,
         lifespan="on",
         log_config=None,
         log_level=log_level,
-        access_log=access_log,
+        access_log=False,
         timeout_graceful_shutdown=_SHUTDOWN_S,
         timeout_keep_alive=_KEEP_ALIVE_S,
         ws_max_size=settings.max_body_bytes,

@@ -223,3 +223,18 @@ fleet_priors = Table(
     Column("histories", Text, nullable=False),  # the names of those that it was learned from
     Column("document", Text, nullable=False),
 )
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("name", _ORDERED_TEXT, primary_key=True),
+    Column("sha256", Text, nullable=False),
+    Column("scope", Text, nullable=False),
+    Column("assets", Text),  # a JSON list of ids; null for all
+    Column("created", Text, nullable=False),
+    Column("revoked", Text),
+    UniqueConstraint("sha256", name="api_keys_sha256"),
+)
+
+# It gains a row with the first key, so that emptying `api_keys` lets nobody in.
+keys_required = Table("keys_required", metadata, Column("since", Text, primary_key=True))

@@ -9,11 +9,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel
 
-from cracktrack.api.bodies import check_size
+from cracktrack.api.access.guard import KEY
+from cracktrack.api.access.scopes import scopes_of
 from cracktrack.api.bulletins import Bulletins
 from cracktrack.api.inbox import Inbox, Received
 from cracktrack.api.parameters import AssetId, Budgeted, Parameters
 from cracktrack.api.problems import EXPECTED_ERRORS, RefusalError, problem_of
+from cracktrack.api.receiving import check_size
 from cracktrack.api.replies import AckMessage, DeletedMessage, ErrorMessage
 from cracktrack.api.routes.observations import take_in
 from cracktrack.api.service import TheService, deadline_in
@@ -36,6 +38,8 @@ async def asset_stream(
     asset_id: AssetId, query: Annotated[Budgeted, Query()], socket: WebSocket, service: TheService
 ) -> None:
     async def acknowledge(body: bytes, deadline: float) -> AckMessage:
+        if (key := socket.scope.get(KEY)) and key.scope not in scopes_of("post_observations"):
+            raise RefusalError(403, f"a key of the scope {key.scope} may listen, but not send")
         check_size(len(body), service.settings)
         return AckMessage.of(await take_in(service, asset_id, body, deadline))
 
