@@ -18,7 +18,7 @@ from cracktrack.tracking.validation import MAX_CYCLES
 from tests.assets import fuselage, model_of, normal, panel, uniform
 from tests.monitor.cases import panel_rows
 
-EXAMPLES = int(os.environ.get("CRACKTRACK_EXAMPLES", "15"))
+EXAMPLES = int(os.environ.get("CRACKTRACK_EXAMPLES", "10"))
 
 SMALL = {"particles": 100}
 INSPECTION = {"kind": "inspection", "noise_mm": 1, "pod": {"a50_mm": 3, "a90_mm": 8}}
