@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import event, insert, inspect, text
 from sqlalchemy.engine import Engine
 
-from cracktrack.store import Database
+from cracktrack.store import Database, keys
 from cracktrack.store.backup import back_up
 from cracktrack.store.backup_access import BackupError, as_it_is, revision_of
 from cracktrack.store.backup_restoring import restore
@@ -71,6 +71,16 @@ def test_an_installation_moves_whole_and_goes_on(original, file, database_url, t
         with as_it_is(parse_url(url)) as database, database.read() as connection:
             assert connection.scalar(text("SELECT serial FROM assets WHERE id = 'new'")) == 4
             assert connection.scalar(text("SELECT serial FROM fleets WHERE name = 'new'")) == 3
+
+
+def test_a_restored_database_keeps_its_keys(database, database_url, tmp_path):
+    with database.write() as connection:
+        keys.create(connection, "gateway", keys.new_secret(), "ingest", ["a"])
+    back_up(database_url, tmp_path / "backup.db")
+    restore(tmp_path / "backup.db", url := f"sqlite:///{tmp_path / 'new.db'}")
+    assert everything(url) == everything(database_url)
+    with as_it_is(parse_url(url)) as restored, restored.read() as connection:
+        assert keys.are_required(connection)
 
 
 def test_a_backup_is_of_one_moment_and_holds_up_no_writer(database, database_url, tmp_path):

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from cracktrack.cli.options import setting
+from cracktrack.cli.serve import DEFAULT_DATABASE
 from cracktrack.cli.terminal import busy, explained, tell
 
-_DEFAULT_DATABASE = "sqlite:///cracktrack.db"
 _COUNTED = {"assets": "asset", "observations": "record", "fleets": "fleet"}
 
 _Database = Annotated[
@@ -19,7 +19,7 @@ _Database = Annotated[
 
 def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="New, or an earlier backup.")],
-    database: _Database = _DEFAULT_DATABASE,
+    database: _Database = DEFAULT_DATABASE,
 ) -> None:
     """Copy the database to a file. The service may be running."""
     from cracktrack.store import DatabaseError
@@ -33,7 +33,7 @@ def backup(
 
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="As `backup` wrote it.")],
-    database: _Database = _DEFAULT_DATABASE,
+    database: _Database = DEFAULT_DATABASE,
 ) -> None:
     """Fill an empty database from a backup, which may be of SQLite or of PostgreSQL."""
     from cracktrack.store import DatabaseError, backup_restoring
