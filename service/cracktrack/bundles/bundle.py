@@ -1,5 +1,6 @@
 """A verified bundle, ready to predict."""
 
+import math
 from collections.abc import Mapping
 from itertools import product
 from types import MappingProxyType
@@ -54,8 +55,10 @@ class Bundle:
 
     def strain_error_microstrain(self, half_length_mm: float) -> NDArray[np.float64]:
         """Held-out RMS error, shape (gauges,): linear between the bands' middles, level beyond."""
-        middles_mm, by_gauge = self._band_middles_mm, self._band_errors_microstrain.T
-        return np.array([np.interp(half_length_mm, middles_mm, errors) for errors in by_gauge])
+        middles_mm, by_band = self._band_middles_mm, self._band_errors_microstrain
+        band = float(np.interp(half_length_mm, middles_mm, np.arange(len(middles_mm))))
+        below, above = by_band[math.floor(band)], by_band[math.ceil(band)]
+        return np.asarray(below + (above - below) * (band % 1))
 
     def __repr__(self) -> str:
         return f"<Bundle {self.manifest.name!r} {self.sha256[:12]}>"

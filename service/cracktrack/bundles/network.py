@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from cracktrack.bundles.errors import BundleError
 
 # Blocks this small keep a layer's activations in cache, and bound the memory of a large call.
-_BLOCK_ROWS = 2048
+_BLOCK_ROWS = 1024
 # onnxruntime rounds differently in the rows left over from its vector loops. Padding leaves none
 # over, so that a crack's result does not depend on its place in the batch.
 _VECTOR_ROWS = 16
@@ -43,7 +43,7 @@ class Network:
         count = len(rows)
         padded = np.empty((count + -count % _VECTOR_ROWS, 3), dtype=np.float32)
         padded[:count], padded[count:] = rows, rows[-1:]
-        output = np.empty((len(padded), self._width), dtype=np.float32)
+        output = np.empty((len(padded), self._width), np.float32, "F")  # as `mapped` has it
         for start in range(0, count, _BLOCK_ROWS):
             block = slice(start, start + _BLOCK_ROWS)
             output[block] = self._run(padded[block])

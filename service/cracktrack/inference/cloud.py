@@ -7,7 +7,7 @@ import numpy as np
 
 from cracktrack.inference.prior import LN_C, LN_K_ERROR, ONSET, SIZE, STRESS_FACTOR, M, Prior, X, Y
 from cracktrack.inference.scatter import Scatter
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.physics.exposure import ExposureScale
 from cracktrack.physics.forman import Approach
 from cracktrack.physics.life import GrowthPaths, paris_paths
@@ -64,7 +64,19 @@ class Cloud:
         return raised
 
     def values(self, name: str) -> Floats:
-        return self.model.prior.values(self.particles, name)
+        """Shared by all callers, so read-only."""
+        kept: dict[str, Floats] = vars(self).setdefault("_values", {})
+        if name not in kept:
+            kept[name] = self.model.prior.values(self.particles, name)
+            kept[name].flags.writeable = False
+        return kept[name]
+
+    def order(self, name: str) -> Indices:
+        """That sorts those values."""
+        kept: dict[str, Indices] = vars(self).setdefault("_orders", {})
+        if name not in kept:
+            kept[name] = np.argsort(self.values(name))
+        return kept[name]
 
     def age_cycles(self, exposure: Floats) -> Floats:
         """Since the origin or the crack's onset, at the reference load; negative before that."""
@@ -85,7 +97,7 @@ class Cloud:
         cracks = self.paths.cracks_after(self._path_cycles(exposure, age))
         return replace(cracks, absent=age < 0) if ONSET in self.model.prior.rows else cracks
 
-    @cached_property
+    @property
     def m(self) -> Floats:
         return self.values(M)
 

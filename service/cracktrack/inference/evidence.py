@@ -9,7 +9,7 @@ import numpy as np
 
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.offsets import Offsets
-from cracktrack.physics.arrays import Floats, Indices, Mask
+from cracktrack.physics.arrays import Floats, Indices, Mask, submatrix
 from cracktrack.physics.structure import Cracks
 
 # A reading beyond this is just as implausible when cut, and its square cannot overflow.
@@ -52,13 +52,11 @@ class Evidence:
     def without(self, channels: Mask) -> "Evidence":
         """As if these had never been read."""
         kept = np.setdiff1d(self.present, np.flatnonzero(channels))
-        precision = np.zeros_like(self.precision)
-        precision[np.ix_(kept, kept)] = np.linalg.inv(self._noise_covariance[np.ix_(kept, kept)])
-        return replace(self, precision=precision)
+        return replace(self, precision=inverse_among(self._noise_covariance, kept))
 
     @cached_property
     def present(self) -> Indices:
-        return np.flatnonzero(np.diag(self.precision))
+        return self.precision.diagonal().nonzero()[0]
 
     @property
     def covariance(self) -> Floats:
@@ -71,16 +69,24 @@ class Evidence:
 
     @cached_property
     def _noise_covariance(self) -> Floats:
-        covariance, present = np.zeros_like(self.precision), np.ix_(self.present, self.present)
-        covariance[present] = np.linalg.inv(self.precision[present])
-        return covariance
+        return inverse_among(self.precision, self.present)
+
+
+def inverse_among(matrix: Floats, kept: Indices) -> Floats:
+    """The inverse of these rows and columns, with zeros in the others."""
+    inverse = np.zeros(matrix.shape)
+    inverse[kept[:, np.newaxis], kept] = np.linalg.inv(submatrix(matrix, kept))
+    return inverse
 
 
 def whitener_of(covariance: Floats, present: Indices) -> Floats:
     """Maps a residual to independent unit errors, shape (channels, channels present)."""
-    variances, axes = np.linalg.eigh(covariance[np.ix_(present, present)])
-    whitener = np.zeros((len(covariance), len(present)))
-    whitener[present] = axes / np.sqrt(np.maximum(variances, 1e-14 * variances.max(initial=0.0)))
+    whitener, own = np.zeros((len(covariance), len(present))), submatrix(covariance, present)
+    try:
+        whitener[present] = np.linalg.inv(np.linalg.cholesky(own)).T
+    except np.linalg.LinAlgError:  # rounding has left it indefinite
+        variances, axes = np.linalg.eigh(own)
+        whitener[present] = axes / np.sqrt(np.maximum(variances, 1e-14 * variances.max()))
     return whitener
 
 

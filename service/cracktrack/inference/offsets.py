@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, mapped
 
 CONDITIONS = 5
 THERMAL_MICROSTRAIN_PER_C = 23.0  # of aluminum; only where the search begins
@@ -31,7 +31,7 @@ class Offsets:
     def effect(self, conditions: Floats) -> tuple[Floats, Floats]:
         """On a frame at unit load: the mean for each particle, and the covariance."""
         design = design_of(conditions)
-        return self.mean @ design.T.astype(self.mean.dtype), design @ self.covariance @ design.T
+        return mapped(self.mean, design.T), design @ self.covariance @ design.T
 
     def after(
         self, conditions: Floats, noise: Floats, whitener: Floats, residuals: Floats
@@ -39,7 +39,7 @@ class Offsets:
         """`residuals` are a frame's less the effect, whitened for it and the `noise` covariance."""
         design = whitener.T @ design_of(conditions)
         gain = design @ self.covariance
-        mean = residuals @ gain.astype(residuals.dtype)
+        mean = mapped(residuals, gain)
         mean += self.mean
         # Joseph's form stays positive however sharp the gauges are.
         kept, let_in = np.eye(len(self.covariance)) - gain.T @ design, whitener @ gain
@@ -56,7 +56,11 @@ def conditions_of(load: float, temperature_c: float | None, signal: Floats) -> F
 
 def design_of(conditions: Floats) -> Floats:
     """The derivative of a frame by the lasting errors, shape (gauges, k)."""
-    return np.hstack([np.diag(conditions[0]), np.diag(conditions[1]), conditions[2:].T])
+    gauges = conditions.shape[1]
+    design, each = np.zeros((gauges, 2 * gauges + 3)), np.arange(gauges)
+    design[each, each], design[each, gauges + each] = conditions[:2]
+    design[:, -3:] = conditions[2:].T
+    return design
 
 
 def thermal_offsets(gauges: int) -> Offsets:

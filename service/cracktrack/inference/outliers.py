@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.arrays import Floats, Indices, Mask
+from cracktrack.physics.arrays import Floats, Indices, Mask, mapped, submatrix
 
 # The prior odds of a wild reading, times the noise's share of the range over which it may fall.
 # Where the cloud is sure of a gauge, it puts the limit at 4.5 standard deviations.
@@ -57,10 +57,11 @@ def scores(residuals: Residuals, trusted: Mask) -> Floats:
     """Each gauge's residual given the trusted others, in sds that include the cloud's spread."""
     shares = residuals.weights.normalized.astype(np.float32)
     mean = (shares @ residuals.values).astype(float)
-    spread = (residuals.values - residuals.values[shares.argmax()]) * np.sqrt(shares)[:, np.newaxis]
-    shift = np.sqrt(shares) @ spread
+    spread, roots = residuals.values - residuals.values[shares.argmax()], np.sqrt(shares)
+    spread *= roots[:, np.newaxis]
+    shift = roots @ spread
     covariance = residuals.covariance + spread.T @ spread - np.outer(shift, shift)
-    precision = np.linalg.inv(covariance[np.ix_(trusted, trusted)])
+    precision = np.linalg.inv(submatrix(covariance, np.flatnonzero(trusted)))
     pull, across = precision @ mean[trusted], covariance[:, trusted]
     variance = np.diag(covariance) - ((across @ precision) * across).sum(axis=1)
     found = mean - across @ pull
@@ -70,9 +71,10 @@ def scores(residuals: Residuals, trusted: Mask) -> Floats:
 
 def misfits(values: Floats, covariance: Floats, kept: Indices) -> tuple[Floats, Floats]:
     """Each row's χ² over the kept gauges, and that with each of them left out, shape (n, kept)."""
-    precision = np.linalg.inv(covariance[np.ix_(kept, kept)])
-    values = values[:, kept]
-    pull = values @ precision.astype(values.dtype)
+    precision = np.linalg.inv(submatrix(covariance, kept))
+    if len(kept) < len(covariance):
+        values = values.T[kept].T
+    pull = mapped(values, precision)
     chi_square = np.einsum("nk,nk->n", pull, values)
     np.square(pull, out=pull)
     pull /= np.diag(precision).astype(values.dtype)
@@ -80,11 +82,19 @@ def misfits(values: Floats, covariance: Floats, kept: Indices) -> tuple[Floats, 
 
 
 def _log_gain_without(residuals: Residuals, kept: Indices) -> Floats:
-    """In the frame's likelihood, if each of the kept gauges did not have to fit."""
+    """In the frame's likelihood, if each of the kept gauges did not have to fit.
+
+    Where even an upper bound could not make a gauge wild, it is that bound.
+    """
     chi_square, without = misfits(residuals.values, residuals.covariance, kept)
     log_weights = residuals.weights.log.astype(np.float32)
     whole = log_weights - chi_square / 2
-    parts = log_weights - np.ascontiguousarray(without.T) / 2
-    top = parts.max(axis=1)
     log_whole = whole.max() + math.log(np.exp(whole - whole.max()).sum())
-    return np.asarray(top + np.log(np.exp(parts - top[:, np.newaxis]).sum(axis=1)) - log_whole)
+    parts = without.T
+    parts *= -0.5
+    parts += log_weights
+    top = parts.max(axis=1)
+    gain = top + math.log(len(whole)) - log_whole  # as if every particle were as good as the best
+    for at in np.flatnonzero(_LOG_WILD_ODDS + gain >= 0):
+        gain[at] = top[at] + math.log(np.exp(parts[at] - top[at]).sum()) - log_whole
+    return np.asarray(gain)

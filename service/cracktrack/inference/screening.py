@@ -9,6 +9,7 @@ from cracktrack.physics.arrays import Floats
 
 _RULED_OUT_BELOW = 1e-3  # of the heaviest particle's weight
 _NEIGHBORS = 40
+_WELL_ROUNDED_BELOW = 1e3  # a variance whose rounding is nothing beside the noise
 _GENEROUS_NOISE = 0.95  # the quantile of a noise that is being learned
 
 
@@ -33,12 +34,15 @@ def excess_misfit(fit: Fit, weights: Weights) -> float:
     fit = fit.with_common_noise(lambda sd: weights.mean(np.square(sd)) ** 0.5)
     shares = weights.normalized.astype(fit.residuals.dtype)
     mean = shares @ fit.residuals
-    spread = (fit.residuals - mean) * np.sqrt(shares)[:, np.newaxis]
+    spread = fit.residuals - mean
+    spread *= np.sqrt(shares)[:, np.newaxis]
     channels = len(mean)
     return float((_distance_squared(mean, spread.T @ spread) - channels) / np.sqrt(2 * channels))
 
 
 def _distance_squared(residual: Floats, covariance: Floats) -> float:
     """Mahalanobis's, under unit noise plus a covariance that rounding may have left indefinite."""
+    if covariance.trace() < _WELL_ROUNDED_BELOW:
+        return float(residual @ np.linalg.solve(np.eye(len(residual)) + covariance, residual))
     variances, axes = np.linalg.eigh(covariance.astype(float))
     return float((np.square(residual @ axes) / (1 + np.maximum(variances, 0.0))).sum())

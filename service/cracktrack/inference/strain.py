@@ -12,7 +12,7 @@ from cracktrack.inference.carryover import Carry, are_unlike, innovation_varianc
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import LARGEST_VALUE, Evidence, Fit, whitener_of
 from cracktrack.inference.offsets import Offsets, conditions_of, thermal_offsets, widened
-from cracktrack.physics.arrays import Floats, Mask
+from cracktrack.physics.arrays import Floats, Mask, mapped
 from cracktrack.physics.panel import Panel, Surrogate
 from cracktrack.physics.structure import Cracks
 
@@ -77,9 +77,13 @@ class StrainSource:
     def fit(
         self, cloud: Cloud, predicted: Floats, evidence: Evidence, offsets: Offsets | None = None
     ) -> Fit:
-        residuals, covariance = self.residuals(predicted, evidence, offsets)
+        return self.fit_of(*self.residuals(predicted, evidence, offsets), evidence, offsets)
+
+    def fit_of(
+        self, residuals: Floats, covariance: Floats, evidence: Evidence, offsets: Offsets | None
+    ) -> Fit:
         whitener = whitener_of(covariance, evidence.present)
-        white = residuals @ whitener.astype(np.float32)
+        white = mapped(residuals, whitener)
         if evidence.conditions is None:
             return Fit(white, offsets=offsets)
         before = offsets or self._no_news
@@ -111,7 +115,7 @@ class StrainSource:
         )
         covariance += np.eye(len(present)) * covariance.max(initial=0) * 1e-6  # well conditioned
         precision = np.zeros((len(microstrain), len(microstrain)))
-        precision[np.ix_(present, present)] = np.linalg.inv(covariance)
+        precision[present[:, np.newaxis], present] = np.linalg.inv(covariance)
         limit = LARGEST_VALUE * load
         signal = expected - self.healthy_microstrain
         conditions = conditions_of(load, frame.temperature_c, signal)

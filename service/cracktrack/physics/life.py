@@ -25,22 +25,26 @@ class GrowthPaths:
     start: Cracks
     profile: StressIntensityProfile
     ln_edges: Floats  # (cells + 1,)
-    entry_ln_size: Floats  # where a crack enters a cell: its lower edge, or the crack's start
-    entry_cycles: Floats
+    ln_start: Floats  # (n,)
+    entry_cycles: Floats  # a crack enters a cell at its lower edge, or at the crack's start
     entry_pace: Floats
     slope: Floats  # of ln pace against ln a
+
+    @property
+    def entry_ln_size(self) -> Floats:
+        return _entries(self.ln_start, self.ln_edges)
 
     def cracks_after(self, cycles: Floats) -> Cracks:
         """The cracks after `cycles` from their start. They stop at the end of the grid."""
         entered = self.entry_cycles[1:] <= cycles[..., np.newaxis, :]
-        at = self._flat(entered.sum(axis=-2, dtype=np.int16).astype(np.intp))
-        slope = self.slope.take(at)
+        cell = np.add.reduce(entered.view(np.uint8), axis=-2, dtype=np.uint8).astype(np.intp)
+        slope = self.slope.take(at := self._flat(cell))
         progress = slope * (cycles - self.entry_cycles.take(at)) / self.entry_pace.take(at)
         # Below -1 the crack has run away to infinite size.
         grown = np.log1p(np.maximum(progress, np.nextafter(-1.0, 0.0))) / slope
-        ln_entry = self.entry_ln_size.take(at)
+        ln_entry = self._ln_entry(cell)
         size_mm = np.exp(np.minimum(ln_entry + grown, self.ln_edges[-1]))
-        return Cracks(self._center_mm(at, np.exp(ln_entry), size_mm), self.start.y_mm, size_mm)
+        return Cracks(self._center_mm(cell, at, size_mm), self.start.y_mm, size_mm)
 
     def cycles_to(self, size_mm: Floats) -> Floats:
         """Cycles from the start to `size_mm`; 0 for a crack that starts beyond it."""
@@ -78,20 +82,26 @@ class GrowthPaths:
     def _locate(self, size_mm: Floats) -> tuple[Indices, Floats]:
         """Each size's place in the tables, and how far in ln a it lies past the entry there."""
         ln_size = np.log(np.maximum(size_mm, self.start.size_mm))
-        at = self._flat(np.searchsorted(self.ln_edges[1:-1], ln_size))
-        return at, ln_size - self.entry_ln_size.take(at)
+        cell = np.searchsorted(self.ln_edges[1:-1], ln_size)
+        return self._flat(cell), ln_size - self._ln_entry(cell)
+
+    def _ln_entry(self, cell: Indices) -> Floats:
+        lows, highs = np.append(-np.inf, self.ln_edges[1:-1]), self.ln_edges[1:]
+        return np.minimum(np.maximum(self.ln_start, lows.take(cell)), highs.take(cell))
 
     def _flat(self, cell: Indices) -> Indices:
         """Where each crack's own cell lies in a flattened table."""
         count: int = cell.shape[-1]
         return cell * count + np.arange(count)
 
-    def _center_mm(self, at: Indices, entry_mm: Floats, size_mm: Floats) -> Floats:
+    def _center_mm(self, cell: Indices, at: Indices, size_mm: Floats) -> Floats:
         if self.profile.x_mm is None:
             return self.start.x_mm
         count: int = at.shape[-1]
         x_entry, x_exit = self.profile.x_mm.take(at), self.profile.x_mm.take(at + count)
-        span_mm = np.exp(self.ln_edges)[at // count + 1] - entry_mm
+        edges_mm = np.append(0.0, np.exp(self.ln_edges[1:]))
+        entry_mm = np.maximum(self.start.size_mm, edges_mm.take(cell))
+        span_mm = edges_mm.take(cell + 1) - entry_mm
         share: Floats = (size_mm - entry_mm) / np.maximum(span_mm, _FLAT)
         return x_entry + share * (x_exit - x_entry)
 
@@ -113,13 +123,19 @@ def paris_paths(
     width = ln_high - ln_low
     slope = _never_flat((1 - rise / width) - m * ((profile.ln_k_high - profile.ln_k_low) / width))
     ln_start = np.log(start.size_mm)
-    entry = np.clip(ln_start, ln_low, ln_high)
-    entry[0] = np.minimum(ln_start, ln_high[0])  # the first cell reaches down without limit
+    entry = _entries(ln_start, ln_edges)
     ln_pace = ln_low + rise / 2 - ln_coefficient - m * profile.ln_k_low + slope * (entry - ln_low)
     pace = np.exp(np.clip(ln_pace, -_LN_PACE_LIMIT, _LN_PACE_LIMIT))
     cycles = np.zeros_like(pace)
-    np.cumsum(_cycles_across(ln_high - entry, pace, slope)[:-1], axis=0, out=cycles[1:])
-    return GrowthPaths(start, profile, ln_edges, entry, cycles, pace, slope)
+    for cell, across in enumerate(_cycles_across(ln_high - entry, pace, slope)[:-1]):
+        np.add(cycles[cell], across, out=cycles[cell + 1])  # `cumsum` is slow along this axis
+    return GrowthPaths(start, profile, ln_edges, ln_start, cycles, pace, slope)
+
+
+def _entries(ln_start: Floats, ln_edges: Floats) -> Floats:
+    """The first cell reaches down without limit."""
+    lows = np.append(-np.inf, ln_edges[1:-1])[:, np.newaxis]
+    return np.minimum(np.maximum(ln_start, lows), ln_edges[1:, np.newaxis])
 
 
 def _invert(ln_k: Floats, ln_edges: Floats, k: Floats) -> Floats:

@@ -56,8 +56,12 @@ def assimilate(
     timed: TimedReading,
     precedent: Precedent | None,
     implausible_below: float = _IMPLAUSIBLE_BELOW,
+    compared: tuple[Evidence, Fit] | None = None,
 ) -> Update | None:
-    """None if the reading's tail probability is below the limit."""
+    """None if the reading's tail probability is below the limit.
+
+    A caller that has `compared` the reading with the prospect already may pass that on.
+    """
     reading, belief = timed.reading, prospect.belief
     source = model.sources[reading.source]
     if (
@@ -68,7 +72,7 @@ def assimilate(
         return None
     if is_a_find := reading.source in model.detectors:
         belief = taken_as_certain(belief)
-    evidence, fit = _compared(model, prospect, timed, precedent)
+    evidence, fit = compared or _compared(model, prospect, timed, precedent)
     misfit = excess_misfit(fit, belief.joint_weights())
 
     def is_plausible(fit: Fit) -> bool:

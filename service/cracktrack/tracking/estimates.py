@@ -4,10 +4,10 @@ import numpy as np
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.modes import position_modes
-from cracktrack.inference.prior import LN_C, STRESS_FACTOR
+from cracktrack.inference.prior import LN_C, STRESS_FACTOR, M, Y
 from cracktrack.inference.sources import SizeSource
 from cracktrack.inference.weights import Weights
-from cracktrack.physics.arrays import Floats
+from cracktrack.physics.arrays import Floats, Indices
 from cracktrack.physics.structure import Cracks
 from cracktrack.tracking.forecast import Forecast, forecast_of
 from cracktrack.tracking.gauge_report import gauge_statuses
@@ -64,12 +64,18 @@ def estimate_from(forecast: Forecast, state: TrackState, asset: str, pending: in
     )
 
 
-def summary(weights: Weights, values: Floats) -> Summary:
+def summary(weights: Weights, values: Floats, order: Indices | None = None) -> Summary:
     if values.min() == values.max():
         known = float(values[0])
         return Summary(mean=known, sd=0.0, p05=known, p50=known, p95=known)
-    p05, p50, p95 = weights.quantiles(values, _PERCENTILES).tolist()
+    p05, p50, p95 = weights.quantiles(values, _PERCENTILES, order).tolist()
     return Summary(mean=weights.mean(values), sd=weights.sd(values), p05=p05, p50=p50, p95=p95)
+
+
+def _of_quantity(belief: Belief, name: str) -> Summary:
+    cloud = belief.cloud
+    order = cloud.order(name) if name in cloud.model.prior.rows else None
+    return summary(belief.weights, cloud.values(name), order)
 
 
 def _rul(forecast: Forecast, horizon: float) -> Summary:
@@ -85,7 +91,7 @@ def _diagnosis(model: AssetModel, belief: Belief, cracks: Cracks) -> Diagnosis:
         crack_probability=belief.crack_probability,
         size_mm=summary(belief.weights, cracks.size_mm),
         x_mm=summary(belief.weights, cracks.x_mm) if placed else None,
-        y_mm=summary(belief.weights, cracks.y_mm) if placed else None,
+        y_mm=_of_quantity(belief, Y) if placed else None,
         locations=_locations(belief, cracks) if placed else [],
     )
 
@@ -105,23 +111,23 @@ def _locations(belief: Belief, cracks: Cracks) -> list[Location]:
 
 
 def _growth(model: AssetModel, belief: Belief) -> GrowthEstimate:
-    weights, ln_c, m = belief.weights, belief.cloud.values(LN_C), belief.cloud.m
-    spread = weights.sd(ln_c) * weights.sd(m)
+    ln_c, m = _of_quantity(belief, LN_C), _of_quantity(belief, M)
+    covariance = belief.weights.covariance(belief.cloud.values(LN_C), belief.cloud.m)
     has_factor = STRESS_FACTOR in model.crack.prior.rows
     return GrowthEstimate(
         units=model.definition.growth.units,
-        ln_c=summary(weights, ln_c),
-        m=summary(weights, m),
-        correlation=np.clip(weights.covariance(ln_c, m) / spread, -1, 1) if spread else 0.0,
-        stress_factor=summary(weights, belief.cloud.values(STRESS_FACTOR)) if has_factor else None,
+        ln_c=ln_c,
+        m=m,
+        correlation=min(max(covariance / (ln_c.sd * m.sd), -1), 1) if ln_c.sd * m.sd else 0.0,
+        stress_factor=_of_quantity(belief, STRESS_FACTOR) if has_factor else None,
     )
 
 
 def _size_sources(model: AssetModel, belief: Belief) -> dict[str, SizeSourceEstimate]:
     return {
         name: SizeSourceEstimate(
-            noise_mm=summary(belief.weights, belief.cloud.values(source.noise_of(name))),
-            bias_mm=summary(belief.weights, belief.cloud.values(source.bias_of(name))),
+            noise_mm=_of_quantity(belief, source.noise_of(name)),
+            bias_mm=_of_quantity(belief, source.bias_of(name)),
         )
         for name, source in model.sources.items()
         if isinstance(source, SizeSource)

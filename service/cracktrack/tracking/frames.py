@@ -7,6 +7,7 @@ import numpy as np
 
 from cracktrack.inference.belief import Belief
 from cracktrack.inference.carryover import long_run_gain
+from cracktrack.inference.evidence import Evidence
 from cracktrack.inference.locating import tolerant
 from cracktrack.inference.outliers import Residuals, outliers, scores, silent_gauges
 from cracktrack.inference.strain import StrainSource
@@ -29,6 +30,14 @@ class Screened(NamedTuple):
     expected_microstrain: Floats  # at unit load
 
 
+class _Departure(NamedTuple):
+    """Of a frame from each particle's prediction."""
+
+    evidence: Evidence
+    values: Floats
+    covariance: Floats
+
+
 def screened(
     model: AssetModel,
     belief: Belief,
@@ -47,13 +56,19 @@ def screened(
 
     def applied(wild: Mask) -> tuple[TimedReading, Update | None]:
         used = timed.without(model.gauges, wild | health.distrusted)
-        return used, assimilate(model, prospect, used, precedent)
+        if precedent or (health.readable & (wild | health.distrusted)).any():
+            return used, assimilate(model, prospect, used, precedent)
+        offsets = prospect.belief.offsets.get(source.name)
+        fit = source.fit_of(whole.values, whole.covariance, whole.evidence, offsets)
+        return used, assimilate(model, prospect, used, None, compared=(whole.evidence, fit))
 
-    wild, found = _judged(model, prospect, timed, health)
+    whole = _departure(model, prospect, timed)
+    wild, found = _judged(source, prospect, whole, health)
     used, update = applied(wild)
     if update and wild.any() and update.belief.cloud is not prospect.belief.cloud:
         # The frame fell between the particles, which were too coarse to judge a gauge by.
-        again, found = _judged(model, foresee(model, update.belief, timed), timed, health)
+        finer = foresee(model, update.belief, timed)
+        again, found = _judged(source, finer, _departure(model, finer, timed), health)
         if (again != wild).any():
             wild, (used, update) = again, applied(again)
     health = health.scaled_by(found)
@@ -65,17 +80,20 @@ def screened(
     return Screened(used, update, health, expected)
 
 
+def _departure(model: AssetModel, prospect: Prospect, timed: TimedReading) -> _Departure:
+    source = strain_source(model, timed.reading.source)
+    evidence, offsets = evidence_of(model, timed, prospect.expected), prospect.belief.offsets
+    return _Departure(
+        evidence, *source.residuals(prospect.predicted, evidence, offsets.get(source.name))
+    )
+
+
 def _judged(
-    model: AssetModel, prospect: Prospect, timed: TimedReading, health: GaugeHealth
+    source: StrainSource, prospect: Prospect, departure: _Departure, health: GaugeHealth
 ) -> tuple[Mask, Floats]:
     """The wild gauges, and the score of each."""
-    source, belief = strain_source(model, timed.reading.source), prospect.belief
-    evidence = evidence_of(model, timed, prospect.expected)
-    values, covariance = source.residuals(
-        prospect.predicted, evidence, belief.offsets.get(source.name)
-    )
-    covariance = tolerant(source, covariance, prospect.expected.value)
-    residuals = Residuals(values, covariance, belief.joint_weights())
+    covariance = tolerant(source, departure.covariance, prospect.expected.value)
+    residuals = Residuals(departure.values, covariance, prospect.belief.joint_weights())
     judged = health.readable & ~health.drifting
     most = min(int(_MOST_WILD * judged.sum() + (judged & health.erratic).sum()), judged.sum() - 1)
     wild = outliers(residuals._replace(covariance=covariance * health.allowance**2), judged, most)
