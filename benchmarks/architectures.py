@@ -43,6 +43,7 @@ def best_ms(networks: list[Callable[..., object]], cracks: np.ndarray) -> np.nda
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=BuildSettings.cases)
+    parser.add_argument("--steps", type=int, default=BuildSettings.steps)
     parser.add_argument("--case-file", type=Path, default=Path("build/reference-cases.npz"))
     options, panel = parser.parse_args(), load_panel(shipped_panel_file("reference-panel"))
     options.case_file.parent.mkdir(parents=True, exist_ok=True)
@@ -53,7 +54,9 @@ def main() -> None:
     for architecture in get_args(Architecture):
         start_s = time.process_time()
         bundles.append(
-            bundle := train_bundle(panel, cases, BuildSettings(architecture=architecture))
+            bundle := train_bundle(
+                panel, cases, BuildSettings(steps=options.steps, architecture=architecture)
+            )
         )
         print(f"{architecture}: trained in {time.process_time() - start_s:.0f} s of CPU")
         in_bay = in_a_bay(bundle.manifest.outline, solved.cracks)

@@ -39,7 +39,7 @@ def graph(*steps, rows="n", kind=TensorProto.FLOAT, **constants):
     ]
     x = helper.make_tensor_value_info("x", kind, [rows, 3])
     y = helper.make_tensor_value_info("y", kind, [rows, None])
-    opsets = [helper.make_opsetid("", 17)]
+    opsets = [helper.make_opsetid("", 17), helper.make_opsetid("ai.onnx.ml", 1)]
     made = helper.make_graph(nodes, "made elsewhere", [x], [y], weights)
     return helper.make_model(made, ir_version=9, opset_imports=opsets).SerializeToString()
 

@@ -13,8 +13,6 @@ from cracktrack.physics.arrays import Floats, Mask
 # A filter clips stray particles to that boundary, so the networks must hold there too.
 _OVERSHOOT = 0.02
 
-LEAST_SITES = 7  # with fewer, none can be spared for the test
-
 
 @dataclass(frozen=True)
 class Cases:
@@ -70,18 +68,3 @@ def split_cases(cases: Cases, share: float = 0.1) -> Split:
     test_start = len(cases) - round(share * len(cases))
     validation_start = test_start - round(share * len(cases))
     return Split(cases[:validation_start], cases[validation_start:test_start], cases[test_start:])
-
-
-def split_by_site(cases: Cases, share: float, seed: int) -> Split:
-    """For a table in any order. Cracks with one center stay together.
-
-    Tables often hold many sizes at a few sites. A test on new sizes at known sites would be easy,
-    and would say nothing of the places between them.
-    """
-    sites, site_of = np.unique(cases.cracks[:, :2], axis=0, return_inverse=True)
-    if len(sites) < LEAST_SITES:
-        sites, site_of = np.unique(cases.cracks, axis=0, return_inverse=True)
-    rank = np.random.default_rng(seed).permutation(len(sites))[site_of.ravel()]
-    held = max(round(share * len(sites)), 1)
-    is_test, is_training = rank < held, rank >= 2 * held
-    return Split(cases[is_training], cases[~is_training & ~is_test], cases[is_test])

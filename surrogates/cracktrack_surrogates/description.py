@@ -56,6 +56,7 @@ class Description(Record):
     gauges: tuple[DescribedGauge, ...] = Field(min_length=1, max_length=MOST_GAUGES)
     domain: Domain | None = None
     errors: DeclaredErrors | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def healthy_microstrain(self) -> Floats | None:

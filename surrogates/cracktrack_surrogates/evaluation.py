@@ -1,5 +1,7 @@
 """The errors that a bundle declares: its networks against its source, on held-out cases."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cracktrack.bundles import HeldOutErrors, Outline, RegionErrors, SizeBandErrors
@@ -31,6 +33,48 @@ def held_out_errors(
             for name, rows in (("bays", in_bay), ("stringers", ~in_bay))
             if rows.any()
         },
+    )
+
+
+def at_least(errors: HeldOutErrors, other: HeldOutErrors, name: str) -> HeldOutErrors:
+    """The worse of two tests in each figure. The second is listed among the regions, by `name`."""
+    middles_mm = [band.middle_mm for band in other.size_bands]
+    by_gauge = np.transpose([band.strain_rms_microstrain for band in other.size_bands])
+
+    def worse(band: SizeBandErrors) -> SizeBandErrors:
+        theirs = [np.interp(band.middle_mm, middles_mm, each) for each in by_gauge]
+        rms = _larger(band.strain_rms_microstrain, theirs)
+        return SizeBandErrors(half_length_mm=band.half_length_mm, strain_rms_microstrain=rms)
+
+    k_rms = errors.stress_intensity_relative_rms, other.stress_intensity_relative_rms
+    return HeldOutErrors(
+        cases=errors.cases,
+        stress_intensity_relative_rms=max(k_rms),
+        strain_rms_microstrain=_larger(errors.strain_rms_microstrain, other.strain_rms_microstrain),
+        strain_relative_rms=_larger(
+            errors.strain_relative_rms or (), other.strain_relative_rms or ()
+        ),
+        size_bands=tuple(map(worse, errors.size_bands)),
+        regions=errors.regions | {name: _pooled(list(other.regions.values()))},
+    )
+
+
+def _larger(first: Sequence[float], second: Sequence[float]) -> tuple[float, ...]:
+    return tuple(map(_rounded, np.maximum(first, second)))
+
+
+def _pooled(regions: list[RegionErrors]) -> RegionErrors:
+    cases = [each.cases for each in regions]
+
+    def rms(values: list[float]) -> float:
+        return _rounded(np.sqrt(np.average(np.square(values), weights=cases)))
+
+    return RegionErrors(
+        cases=sum(cases),
+        strain_rms_microstrain=rms([each.strain_rms_microstrain for each in regions]),
+        strain_max_microstrain=max(each.strain_max_microstrain for each in regions),
+        stress_intensity_relative_rms=rms([each.stress_intensity_relative_rms for each in regions]),
+        stress_intensity_relative_max=max(each.stress_intensity_relative_max for each in regions),
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from cracktrack.bundles import Bundle, BundleError, HeldOutErrors, save_bundle, vet_bundle
 from cracktrack.bundles.errors import describe_faults
 from cracktrack.bundles.seal import sealed_files
-from cracktrack.ingest.text import read_bytes
+from cracktrack.ingest.text import FileError, read_bytes
 from cracktrack.physics.arrays import Floats
 from cracktrack_surrogates import coverage
 from cracktrack_surrogates.case_table import TableUnits
@@ -28,9 +28,15 @@ class Networks:
     strain: Path
     stress_intensity: Path
 
-    def bundled(self, subject: Subject, healthy: Floats, errors: HeldOutErrors) -> Bundle:
+    def bundled(
+        self,
+        subject: Subject,
+        healthy: Floats,
+        errors: HeldOutErrors,
+        cautions: tuple[str, ...] = (),
+    ) -> Bundle:
         try:
-            manifest = subject.manifest(healthy, errors)
+            manifest = subject.manifest(healthy, errors, cautions)
         except ValidationError as error:
             raise BundleError(f"the manifest: {describe_faults(error)}") from None
         networks = read_bytes(self.strain), read_bytes(self.stress_intensity)
@@ -48,7 +54,7 @@ def pack_networks(
     """Write a bundle and its report. Errors are measured on `table`, or else taken as declared."""
     if (domain := description.domain) is None:
         raise PanelError("domain: is required, as only you know where the networks hold")
-    subject, cases = description.subject(domain), None
+    subject, cases, cautions = description.subject(domain), None, description.cautions
     if table is None:
         healthy, errors = description.healthy_microstrain, description.declared_errors(domain)
         if healthy is None or errors is None:
@@ -58,12 +64,15 @@ def pack_networks(
     else:
         cases, _, notes = cases_in_domain(description, table, units)
         healthy, cracks = cases.healthy_microstrain, cases.cracks
+        if fault := coverage.overhang_fault(domain, cracks):
+            raise FileError(f"{table}: {fault}")
         draft = networks.bundled(subject, healthy, _UNMEASURED.spelled_out(domain, len(healthy)))
         predicted = draft.strain_microstrain(cracks), draft.stress_intensity_mpa_sqrt_m(cracks)
         errors = held_out_errors(subject.outline, cases, *predicted)
-        notes += coverage.cautions(domain, cracks, cases)
-    bundle = networks.bundled(subject, healthy, errors)
-    notes += gauge_cautions(bundle)
+        cautions = tuple(coverage.holes(domain, cracks))
+        notes += coverage.few_cases(cases)
+    bundle = networks.bundled(subject, healthy, errors, cautions)
+    notes += [*cautions, *gauge_cautions(bundle)]
     save_bundle(bundle, folder)
     write_report(folder / REPORT_FOLDER, bundle, cases, noise_microstrain, notes)
     return Made(bundle, notes)

@@ -8,3 +8,7 @@ Report = Callable[[str, int, int], None]
 
 def silent(stage: str, done: int, total: int) -> None:
     """The report that says nothing."""
+
+
+def renamed(report: Report, suffix: str) -> Report:
+    return lambda stage, done, total: report(stage + suffix, done, total)

@@ -27,7 +27,9 @@ class Subject:
             *(panel.domain, panel.gauges, panel.bars),
         )
 
-    def manifest(self, healthy_microstrain: Floats, errors: HeldOutErrors) -> Manifest:
+    def manifest(
+        self, healthy_microstrain: Floats, errors: HeldOutErrors, cautions: tuple[str, ...] = ()
+    ) -> Manifest:
         return Manifest(
             name=self.name,
             reference_force_n=self.reference_force_n,
@@ -36,6 +38,7 @@ class Subject:
             domain=self.domain,
             gauges=tuple(map(_gauge, self.gauges, healthy_microstrain)),
             errors=errors,
+            cautions=cautions or None,
         )
 
 

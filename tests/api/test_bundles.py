@@ -44,6 +44,9 @@ def test_an_asset_keeps_its_bundle_whatever_becomes_of_the_name(database_url):
 
         client.put("/v1/assets/new", json=plate_asset())
         client.put("/v1/assets/member", json={"fleet": "plates"})
+        client.put(
+            "/v1/assets/twin", json={"fleet": "plates", "structure": plate_asset()["structure"]}
+        )
         reworded = plate_asset(filter={"particles": 500, "seed": 0})
         assert client.put("/v1/assets/old", json=reworded).status_code == 200
         changed = plate_asset(filter={"particles": 600})
@@ -53,8 +56,10 @@ def test_an_asset_keeps_its_bundle_whatever_becomes_of_the_name(database_url):
     with server_thread(database_url) as client:
         assert client.get("/v1/bundles/plate").status_code == 404
         assert post(client, "/v1/assets/old", FRAME).status_code == 200
-        lives = [life_cycles(client, f"/v1/assets/{each}") for each in ("old", "member", "new")]
-        assert lives == [first_life, first_life, second_life]
+        lives = [
+            life_cycles(client, f"/v1/assets/{each}") for each in ("old", "member", "twin", "new")
+        ]
+        assert lives == [first_life] * 3 + [second_life]
 
         stored["structure"]["sha256"] = SECOND.sha256
         assert client.put("/v1/assets/old", json=stored).status_code == 409
@@ -106,5 +111,7 @@ def test_a_shipped_name_or_a_hash_cannot_be_taken(client, taken):
 def test_an_asset_is_told_of_an_unknown_bundle_or_a_wrong_hash(client, name, path):
     assert "register it" in client.put(path, json=plate_asset(name)).json()["detail"]
     put(client, name, FIRST)
-    wrong = plate_asset(structure={"kind": "surrogate", "bundle": name, "sha256": "0" * 64})
-    assert f"has the hash {FIRST.sha256}" in client.put(path, json=wrong).json()["detail"]
+    put(client, f"{name}-too", SECOND)
+    for sha256 in ("0" * 64, SECOND.sha256):
+        wrong = plate_asset(structure={"kind": "surrogate", "bundle": name, "sha256": sha256})
+        assert f"has the hash {FIRST.sha256}" in client.put(path, json=wrong).json()["detail"]

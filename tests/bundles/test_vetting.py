@@ -53,6 +53,19 @@ def test_a_reshape_to_the_batchs_own_size_passes():
     assert vet_bundle(plate_files(strain)).strain_microstrain([[1, 2, 3]]).tolist() == [[906, 806]]
 
 
+def test_a_pipeline_passes_as_scikit_learn_exports_it():
+    ml = {"domain": "ai.onnx.ml"}
+    line = {"coefficients": [1.0, 0, 0, 2], "intercepts": HEALTHY, "targets": 2}
+    steps = [
+        ("Scaler", "x", "scaled", ml | {"offset": [0.0] * 3, "scale": [0.5] * 3}),
+        ("ArrayFeatureExtractor", "scaled columns", "chosen", ml),
+        ("LinearRegressor", "chosen", "fitted", ml | line),
+        ("Reshape", "fitted column", "y"),
+    ]
+    bundle = vet_bundle(plate_files(graph(*steps, columns=[0, 2], column=[-1, 1])))
+    assert bundle.strain_microstrain([[2, 0, 4], [4, 0, 8]]).tolist() == [[901, 804], [902, 808]]
+
+
 FAULTY_K = {
     "is not an ONNX model": b"\xff" * 50,
     "may not: 'RandomNormalLike'": graph(("RandomNormalLike", "x", "y")),

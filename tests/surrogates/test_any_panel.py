@@ -90,7 +90,7 @@ def test_unlike_stringers_and_the_skin_carry_the_load_between_them():
 
 
 def test_skin_gauges_and_unlike_stringers_converge_with_the_mesh():
-    gauges = [skin_gauge(*each) for each in [(-44, 6), (30, 14, 45), (90, 0), (0, -70, 90)]]
+    gauges = [skin_gauge(*each) for each in [(-44, 6), (30, 14, 45), (98, 0), (0, -70, 90)]]
     cracks = [Crack(50, 3, 20), Crack(-30, 0, 20), Crack(30, -2, 6)]
     coarse, usual, fine = (
         np.array([np.hstack(solver.solve(crack)) for crack in cracks])

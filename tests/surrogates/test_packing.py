@@ -48,6 +48,12 @@ def test_measured_errors_replace_declared_ones(pack, tmp_path):
     assert max(errors.strain_rms_microstrain) < 0.001
 
 
+def test_cases_that_test_only_a_part_of_the_domain_are_refused(pack, tmp_path):
+    (tmp_path / "cases.csv").write_text(table_text(random_cracks(100) * [1, 1, 0.3] + [0, 0, 2]))
+    outcome = pack(DESCRIPTION + DOMAIN, "--cases", tmp_path / "cases.csv")
+    assert "domain.half_length_mm is 2 to 40, but the cases span only" in outcome.err
+
+
 def test_an_edited_manifest_is_sealed_again(run, tmp_path):
     save_bundle(shipped := shipped_bundle("reference-panel"), tmp_path)
     edited = json.loads(shipped.files["manifest.json"]) | {"name": "mine"}

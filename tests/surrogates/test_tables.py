@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from cracktrack import tracking
 from cracktrack.bundles import load_bundle, vet_bundle
 from cracktrack_surrogates import coverage
-from cracktrack_surrogates.cases import Cases, split_by_site
-from tests.networks import HEALTHY
+from cracktrack_surrogates.cases import Cases
+from cracktrack_surrogates.holding_out import splits_by_level
+from tests.networks import HEALTHY, plate_asset
 from tests.surrogates.independent import rms
 from tests.surrogates.plate_table import (
     DESCRIPTION,
@@ -89,6 +91,9 @@ FAULTY_TABLES = {
     "line 303, column 'K_left': expected a mode I K above 0": TEXT + "0,0,9,-1,1,900,800\n",
     "line 303, column 'A': expected a number, got an empty": TEXT + "0,0,9,1,1,,800\n",
     "line 303, column 'x_mm': 200 is off the outline": TEXT + "200,0,9,1,1,900,800\n",
+    "no case has x_mm between -60 and 60": table_text(
+        grid_of_cracks([-60, 60], LEVELS, [5, 9, 40])
+    ),
     "at least 20 different cracks": table_text(CRACKS[:19]),
 }
 
@@ -103,7 +108,7 @@ def test_a_faulty_table_is_named_before_anything_is_written(train, tmp_path, mes
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ("[2, 40]", "[2, 80]", "a network knows nothing beyond its cases"),
+        ("[2, 40]", "[2, 80]", "the cases span only"),
         ("x_mm = 90", "x_mm = 190", "gauge 'B' at (190, 0) is off the outline"),
         ('"B"', '"a"', "would share a column"),
         ("section_mm2 = 500", "", "section_mm2: is required"),
@@ -113,19 +118,33 @@ def test_a_faulty_description_is_named(train, right, wrong, message):
     assert message in train(TEXT, description=(DESCRIPTION + DOMAIN).replace(right, wrong)).err
 
 
-def test_a_grid_is_tested_on_sites_that_training_never_saw(train, tmp_path):
-    sites = [{(x, y) for x, y, _ in part.cracks} for part in split_by_site(cases_of(GRID), 0.15, 0)]
-    assert list(map(len, sites)) == [17, 4, 4]
-    assert len(set.union(*sites)) == 25
-    assert train(table_text(grid_of_cracks(*[np.arange(-9, 10)] * 2, [5, 10, 15]))).status == 0
-    assert len(load_bundle(tmp_path / "out").manifest.errors.size_bands) == 3
+def test_a_grid_is_tested_between_its_lines(train, tmp_path):
+    """K is a fifth higher on every other line in x, which the lines beside do not foretell."""
+    grid = grid_of_cracks(LEVELS, LEVELS[::2], np.linspace(2, 40, 30))
+    header, healthy, *rows = table_text(grid).splitlines()
+    rippled = table_text(grid, k_times=1.2).splitlines()[2:]
+    rows = np.where(np.abs(grid[:, 0]) == 10, rippled, rows)
+    assert train("\n".join([header, healthy, *rows]), steps=300).status == 0
+    errors = load_bundle(tmp_path / "out").manifest.errors
+    assert list(errors.regions) == ["bays", "Between levels of x_mm", "Between levels of y_mm"]
+    assert errors.regions["bays"].stress_intensity_relative_rms < 0.1
+    assert errors.stress_intensity_relative_rms == pytest.approx(1 - 1 / 1.2, abs=0.01)
 
 
-def test_a_hole_among_the_cases_is_pointed_out():
-    def cautions(cracks):
-        return " ".join(coverage.cautions(coverage.extent_of(cracks), cracks, cases_of(CRACKS)))
+def test_centers_that_drift_as_cracks_grow_count_as_levels():
+    paths = grid_of_cracks([-20, 0, 20], [0], np.linspace(2, 40, 40))
+    paths[:, :2] += paths[:, 2:] / 50
+    cases = coverage.with_fixed_axes(cases_of(paths))
+    ((axis, split),) = splits_by_level(cases, seed=0)
+    assert (axis, np.ptp(cases.cracks[:, 1])) == ("x_mm", 0)
+    assert (np.abs(split.test.cracks[:, 0]) < 1).sum() == len(split.test) == 40
 
+
+def test_a_hole_among_the_cases_is_pointed_out_in_every_estimate(train, tmp_path):
     many = random_cracks(3000)
-    assert cautions(CRACKS) == cautions(GRID) == cautions(many) == ""
-    assert "far from any case" in cautions(many[np.abs(many[:, 0]) > 8])
-    assert "only 4 centers" in cautions(grid_of_cracks([-9, 9], [-9, 9], np.arange(2, 40)))
+    for cracks in (CRACKS, GRID, many):
+        assert list(coverage.holes(coverage.extent_of(cracks), cracks)) == []
+    assert "far from any case" in train(table_text(many[np.abs(many[:, 0]) > 8])).err
+    model = tracking.build_model(tracking.parse_asset(plate_asset()), load_bundle(tmp_path / "out"))
+    warnings = tracking.estimate(model, tracking.initial_state(model), "plate").warnings
+    assert "far from any case" in {each.code: each.message for each in warnings}["bundle_caution"]

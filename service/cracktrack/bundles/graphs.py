@@ -8,6 +8,7 @@ from google.protobuf.message import DecodeError, Message
 
 from cracktrack.bundles.errors import BundleError
 
+_STAND_INS = {"Scaler": "Identity", "LinearRegressor": "MatMul", "ArrayFeatureExtractor": "Gather"}
 # Arithmetic on each crack by itself: nothing that loops, branches, draws at random or loads code.
 _OPERATORS = {
     "": """
@@ -20,7 +21,7 @@ _OPERATORS = {
         Constant ConstantOfShape Identity Cast CastLike Shape Reshape Flatten Squeeze Unsqueeze
         Transpose Concat Split Slice Gather Expand Tile
         """,
-    "ai.onnx.ml": "Scaler LinearRegressor",
+    "ai.onnx.ml": " ".join(_STAND_INS),
 }
 _TRIAL_ROWS = 64
 _MOST_NODES = 5_000
@@ -108,9 +109,29 @@ def _with_rows_fixed(name: str, model: onnx.ModelProto) -> onnx.ModelProto:
             f"cracks, got ({', '.join(map(str, sizes)):.60})"
         )
     given.shape.dim[0].dim_value, given.shape.dim[1].dim_value = _TRIAL_ROWS, 3
+    for node in graph.node:
+        if node.domain == "ai.onnx.ml":
+            _make_standard(graph, node)
+    if all(each.domain not in ("", "ai.onnx") for each in model.opset_import):
+        model.opset_import.append(onnx.helper.make_opsetid("", 17))
     graph.ClearField("value_info")
     graph.output[0].type.tensor_type.ClearField("shape")
     return model
+
+
+def _make_standard(graph: onnx.GraphProto, node: onnx.NodeProto) -> None:
+    """Shapes are not inferred through these operators, so one of the same shape stands in."""
+    attributes = {each.name: each for each in node.attribute}
+    if node.op_type == "LinearRegressor":
+        targets = max(attributes["targets"].i, 1) if "targets" in attributes else 1
+        weights = len(attributes["coefficients"].floats) if "coefficients" in attributes else 0
+        node.input.append(name := f"{len(graph.input)} coefficients")
+        shape = weights // targets, targets
+        graph.input.append(onnx.helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape))
+    node.ClearField("attribute")
+    if node.op_type == "ArrayFeatureExtractor":
+        node.attribute.append(onnx.helper.make_attribute("axis", -1))
+    node.domain, node.op_type = "", _STAND_INS[node.op_type]
 
 
 def _check_cost(name: str, model: onnx.ModelProto) -> None:

@@ -127,6 +127,7 @@ class Manifest(Record):
     domain: Domain
     gauges: tuple[Gauge, ...] = Field(min_length=1)
     errors: HeldOutErrors
+    cautions: tuple[Annotated[str, Field(max_length=300)], ...] | None = Field(None, max_length=5)
 
     @model_validator(mode="after")
     def _gauges_agree(self) -> Self:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from cracktrack.bundles.errors import BundleError
 
 # Blocks this small keep a layer's activations in cache, and bound the memory of a large call.
-_BLOCK_ROWS = 1024
+_BLOCK_ROWS = 2048
 # onnxruntime rounds differently in the rows left over from its vector loops. Padding leaves none
 # over, so that a crack's result does not depend on its place in the batch.
 _VECTOR_ROWS = 16
@@ -51,7 +51,8 @@ class Network:
 
     def _run(self, rows: NDArray[np.float32]) -> NDArray[np.float32]:
         output: NDArray[np.float32] = self._session.run(None, {self._input_name: rows})[0]
-        return output
+        is_flat = output.shape in ((len(rows) * self._width, 1), (len(rows) * self._width,))
+        return output.reshape(len(rows), -1) if is_flat else output  # as scikit-learn exports it
 
 
 def _open_session(model: bytes) -> onnxruntime.InferenceSession:

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from cracktrack.cli.fleet_view import fleet_view
 from cracktrack.cli.saving import check_output, write_atomically
 from cracktrack.cli.terminal import CommandError, busy, console, explained, tell
-from cracktrack.ingest.documents import read_asset
+from cracktrack.ingest.documents import bundle_near, read_asset
 from cracktrack.ingest.fleet_file import fleet_text
 from cracktrack.ingest.histories import read_histories
 from cracktrack.ingest.text import FileError
@@ -34,6 +34,10 @@ def run_learn(template_file: Path, files: Sequence[Path], out: Path, as_json: bo
     else:
         console().print(fleet_view(learned))
     tell("note", f"wrote {out}")
+    try:
+        bundle_near(out, template.definition)
+    except InvalidInputError:
+        tell("warning", f"{out} needs the template's bundle beside it, or in the working directory")
 
 
 def _merged(template: AssetModel, files: Iterable[Path]) -> list[CrackHistory]:

@@ -95,7 +95,8 @@ def _model(
             learned = cache.fleet_prior(connection, sha256)
         asked = member.definition(learned)
     with database.read() as connection:
-        bundle = bundle_for(connection, cache, asked, held)
+        template = member.version.template.filled if member else {}
+        bundle = bundle_for(connection, cache, asked, held, template)
         if learned is None and asked.growth.learned is not None:
             learned = pinned_prior(connection, cache, asked.growth.learned, asset_id, member)
     return tracking.build_model(asked, bundle, learned)

@@ -49,17 +49,22 @@ def require_bundle(connection: Connection, cache: Cache, name_or_hash: str) -> B
 
 
 def bundle_for(
-    connection: Connection, cache: Cache, asked: AssetDefinition, held: Mapping[str, Any]
+    connection: Connection, cache: Cache, asked: AssetDefinition, *held: Mapping[str, Any]
 ) -> Bundle | None:
-    """`held` is the stored definition, if any. Its bundle stays, wherever that name has gone."""
-    structure, before = asked.structure, held.get("structure", {})
-    if not isinstance(structure, SurrogateStructure):
+    """`held` are stored definitions: its own, then its fleet's. Their names keep their bundles."""
+    if not isinstance(structure := asked.structure, SurrogateStructure):
         return None
-    stays = before.get("sha256") if before.get("bundle") == structure.bundle else None
-    if pinned := cache.stored_bundle(connection, structure.sha256 or stays or ""):
+    structures = [each.get("structure", {}) for each in held]
+    hashes = [each["sha256"] for each in structures if each.get("bundle") == structure.bundle]
+    named = _find(connection, cache, structure.bundle)
+    pinned = cache.stored_bundle(connection, structure.sha256 or next(iter(hashes), ""))
+    # A name that was edited beside an old hash must not leave the asset on the old bundle.
+    if pinned and (
+        not named or pinned.sha256 in hashes or pinned.manifest.name == structure.bundle
+    ):
         return pinned
-    if bundle := _find(connection, cache, structure.bundle):
-        return bundle
+    if named:
+        return named
     raise InvalidInputError.at(
         "structure.bundle",
         f"unknown bundle {structure.bundle!r}; register it with PUT /v1/bundles/{{name}}; "

@@ -41,6 +41,7 @@ def notices(model: AssetModel, state: TrackState, ahead: Prognosis) -> list[Noti
         *about_loads(model, state.clock),
         *about_overload(model, state, ahead),
         *_about_the_crack(model, state, ahead),
+        *_about_the_bundle(model),
         *_about_the_forecast(model, state, ahead),
         *_about_the_fleet(model, state, ahead),
         *_about_ties(model, state, ahead),
@@ -73,6 +74,11 @@ def _about_the_crack(
             "The crack is at or past the edge of the positions and sizes that the bundle knows. "
             "It may lie further out or be larger than estimated, with a shorter life.",
         )
+
+
+def _about_the_bundle(model: AssetModel) -> Iterator[tuple[str, str]]:
+    if model.bundle and (cautions := model.bundle.manifest.cautions):
+        yield "bundle_caution", f"The bundle says of itself: {' '.join(cautions)}"
 
 
 def _at_the_edge(panel: Panel, cracks: Cracks) -> Mask:

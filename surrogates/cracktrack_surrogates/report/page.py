@@ -39,7 +39,7 @@ def write_report(
         f"<title>{escape(manifest.name)}</title><style>{_STYLE}</style>",
         f"<h1>{escape(manifest.name)}</h1><p>{_introduction(manifest)}</p>",
         f"<p>SHA-256 <code>{bundle.sha256}</code></p>",
-        *(f'<p class="caution">{escape(each)}</p>' for each in cautions),
+        *(f'<p class="caution">{escape(each)}</p>' for each in cautions or manifest.cautions or ()),
         *_errors(folder, bundle, held_out),
         *_detection(folder, bundle, noise_microstrain),
         "<h2>Gauges</h2>",
