@@ -18,7 +18,7 @@ help:
 	@echo "make test       run the tests"
 	@echo "make lint       check style, types and the layers of imports"
 	@echo "make format     format the code"
-	@echo "make benchmark  time a POST until its reply with fresh RUL"
+	@echo "make benchmark  time a POST beside ProgPy and the floor"
 
 demo: $(VENV)/.runtime
 	@$(BIN)/cracktrack demo $(DEMO_ARGS)
@@ -37,7 +37,8 @@ format: $(VENV)/.development
 	$(BIN)/ruff format .
 
 benchmark: $(VENV)/.runtime
-	$(BIN)/python benchmarks/latency.py
+	@$(INSTALL) progpy==1.9.0
+	$(BIN)/python -m benchmarks.latency
 
 # Each stamp is made last, so that a step that was interrupted is done again.
 $(VENV)/.created:

@@ -78,7 +78,13 @@ class Settings:
 
     @property
     def limits(self) -> Limits:
-        return Limits(**{each.name: getattr(self, each.name) for each in fields(Limits)})
+        return Limits(
+            **{
+                each.name: getattr(self, each.name)
+                for each in fields(Limits)
+                if hasattr(self, each.name)
+            }
+        )
 
     @property
     def max_body_bytes(self) -> int:

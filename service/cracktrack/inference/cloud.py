@@ -60,7 +60,7 @@ class Cloud:
         particles = self.particles.copy()
         particles[self.model.prior.rows[LN_C]] += np.clip(step, -_LN_C_STEP_LIMIT, _LN_C_STEP_LIMIT)
         raised = self.with_particles(particles)
-        vars(raised)["_paths"] = self.paths.sped_up(np.exp(raised.values(LN_C) - self.values(LN_C)))
+        raised.take_paths(self.paths.sped_up(np.exp(raised.values(LN_C) - self.values(LN_C))))
         return raised
 
     def values(self, name: str) -> Floats:
@@ -102,6 +102,10 @@ class Cloud:
         return self.values(M)
 
     @property
+    def start(self) -> Cracks:
+        return Cracks(self.values(X), self.values(Y), self.values(SIZE))
+
+    @property
     def ln_k_factor(self) -> Floats:
         """Of the K that a crack feels, over the one that the structure gives for a stated load."""
         return self.values(LN_K_ERROR) + np.log(self.values(STRESS_FACTOR))
@@ -121,6 +125,14 @@ class Cloud:
         if "_paths" not in cache:
             cache["_paths"] = self._integrate()
         return cache["_paths"]
+
+    @property
+    def has_paths(self) -> bool:
+        return "_paths" in vars(self)
+
+    def take_paths(self, paths: GrowthPaths) -> None:
+        """In place of integrating them."""
+        vars(self)["_paths"] = paths
 
     @property
     def approach(self) -> Approach:
@@ -158,13 +170,12 @@ class Cloud:
     def _integrate(self) -> GrowthPaths:
         model = self.model
         ln_edges = model.ln_edges if self.cells is None else model.ln_edges[: self.cells + 1]
-        start = Cracks(self.values(X), self.values(Y), self.values(SIZE))
         ln_range = np.log(model.exposure.reference_range) + self.ln_k_factor
         ln_coefficient = self._ln_c() + self.m * ln_range
         cells = len(ln_edges) - 1
         if model.scatter.cells:
             innovations = model.prior.innovations(self.particles)[:cells]
             ln_coefficient = ln_coefficient + model.scatter.departures(innovations, self.m)
-        profile = model.structure.profile(ln_edges, start, self.m)
+        profile = model.structure.profile(ln_edges, self.start, self.m)
         rises = model.scatter.rises(cells)
-        return paris_paths(start, profile, ln_edges, ln_coefficient, self.m, rises)
+        return paris_paths(self.start, profile, ln_edges, ln_coefficient, self.m, rises)

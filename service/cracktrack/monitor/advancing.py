@@ -17,9 +17,10 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection
 
 from cracktrack import tracking
-from cracktrack.monitor.cache import Cache, LiveState
+from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.checkpoints import still_valid, thinned
 from cracktrack.monitor.estimates import storable
+from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.statuses import note_steps
 from cracktrack.store import Database, DatabaseError, assets, history, log, retractions, snapshots
 from cracktrack.store.assets import Standing
@@ -124,7 +125,7 @@ def _commit(database: Database, cache: Cache, work: _Work, progress: _Progress) 
     if not progress.steps:
         return _conclude(database, work.standing, progress.fault)
     packed = _pack(work, progress)
-    with database.write() as connection:
+    with database.write(is_derived=True) as connection:
         now = assets.lock(connection, work.standing.serial)
         if now is None or now.revision != work.standing.revision:
             return now

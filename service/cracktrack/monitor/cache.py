@@ -1,91 +1,54 @@
-"""Models and filter states in memory.
+"""Models and filter states in memory, and what evicted states had worked out in a scratch file.
 
 Each is looked up by counters that were just read from the database, and what it holds under them
 never changes. So nothing here can be stale, whatever other processes have done.
 """
 
+import json
 import logging
 import re
-import threading
-from collections import OrderedDict
-from typing import Generic, TypeVar
+from collections import Counter
 from weakref import WeakValueDictionary
 
 from sqlalchemy import Connection
 
 from cracktrack import tracking
 from cracktrack.bundles import Bundle
+from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits
+from cracktrack.monitor.live import LiveState
+from cracktrack.monitor.recent import Recent
+from cracktrack.monitor.scratch import Scratch
 from cracktrack.store import assets, bundles, fleet_priors, snapshots
 from cracktrack.store.assets import Standing
-from cracktrack.store.cursor import START, Cursor
+from cracktrack.store.cursor import START
 from cracktrack.store.errors import CodecError
 from cracktrack.store.snapshots import Snapshot
-from cracktrack.tracking import AssetDefinition, AssetModel, FleetPrior, TrackState
+from cracktrack.tracking import AssetDefinition, AssetModel, FleetPrior, workings
 
 logger = logging.getLogger(__name__)
-
-ValueT = TypeVar("ValueT")
 
 
 def is_hash(text: str) -> bool:
     return re.fullmatch("[0-9a-f]{64}", text) is not None
 
 
-class LiveState:
-    """A filter state, with the snapshot that holds it; before any record it needs none."""
-
-    def __init__(self, model: AssetModel, state: TrackState, snapshot: Snapshot | None) -> None:
-        self.model, self.state, self.snapshot = model, state, snapshot
-        self._settled = state
-        self._settling = threading.Lock()
-
-    @property
-    def cursor(self) -> Cursor:
-        return self.snapshot.cursor if self.snapshot else START
-
-    def settled(self) -> TrackState:
-        """The state to step from. If upkeep is making its move, wait and do not make it twice."""
-        with self._settling:
-            self._settled = tracking.settle(self.model, self._settled)
-            return self._settled
-
-
-class _Recent(Generic[ValueT]):
-    """One value for each of the assets that were used last, with the version that it is of."""
-
-    def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
-        self._entries: OrderedDict[int, tuple[tuple[int, ...], ValueT]] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, serial: int, version: tuple[int, ...] | None = None) -> ValueT | None:
-        with self._lock:
-            entry = self._entries.get(serial)
-            if entry is None or version not in (None, entry[0]):
-                return None
-            self._entries.move_to_end(serial)
-            return entry[1]
-
-    def put(self, serial: int, version: tuple[int, ...], value: ValueT) -> None:
-        with self._lock:
-            if serial not in self._entries or self._entries[serial][0] <= version:
-                self._entries[serial] = version, value
-            self._entries.move_to_end(serial)
-            if len(self._entries) > self._capacity:
-                self._entries.popitem(last=False)
-
-    def drop(self, serial: int) -> None:
-        with self._lock:
-            self._entries.pop(serial, None)
-
-
 class Cache:
-    def __init__(self, capacity: int) -> None:
-        # These two are kept while some model holds them.
+    def __init__(self, capacity: int, limits: Limits = DEFAULT_LIMITS) -> None:
+        # These three are kept while some model holds them.
         self._bundles = WeakValueDictionary[str, Bundle]()
         self._fleet_priors = WeakValueDictionary[str, FleetPrior]()
-        self._models = _Recent[AssetModel](capacity)
-        self._states = _Recent[LiveState](capacity)
+        self._by_definition = WeakValueDictionary[str, AssetModel]()
+        self._models = Recent[AssetModel](capacity)
+        self._states = Recent[LiveState](capacity, limits.cache_mb * 2**20)
+        self._scratch = Scratch(int(limits.scratch_mb * 2**20))
+        self.lookups = Counter[str]()  # of states, by where each was found
+
+    @property
+    def sizes_bytes(self) -> dict[str, int]:
+        return {"memory": self._states.size_bytes, "scratch": self._scratch.size_bytes}
+
+    def close(self) -> None:
+        self._scratch.close()
 
     def bundle(self, connection: Connection, definition: AssetDefinition) -> Bundle | None:
         """The stored bundle that a definition pins, if there is one."""
@@ -111,11 +74,15 @@ class Cache:
     def model(self, connection: Connection, standing: Standing) -> AssetModel:
         if (model := self._models.get(standing.serial, (standing.generation,))) is None:
             document = assets.definition_of(connection, standing.serial).filled
-            definition = tracking.parse_asset(document)
-            learned = self.fleet_prior(connection, definition.growth.learned)
-            model = tracking.build_model(definition, self.bundle(connection, definition), learned)
+            model = self._by_definition.get(text := json.dumps(document))
+            model = model or self._by_definition.setdefault(text, self._built(connection, document))
             self._models.put(standing.serial, (standing.generation,), model)
         return model
+
+    def _built(self, connection: Connection, document: object) -> AssetModel:
+        definition = tracking.parse_asset(document)
+        learned = self.fleet_prior(connection, definition.growth.learned)
+        return tracking.build_model(definition, self.bundle(connection, definition), learned)
 
     def prior(self, connection: Connection, standing: Standing) -> LiveState:
         if (live := self._states.get(standing.serial, _version(standing, None))) is None:
@@ -127,15 +94,19 @@ class Cache:
         self, connection: Connection, standing: Standing, snapshot: Snapshot
     ) -> LiveState | None:
         """None if the snapshot cannot be read."""
-        if (live := self._states.get(standing.serial, _version(standing, snapshot))) is None:
-            model = self.model(connection, standing)
-            try:
-                arrays = snapshots.load(connection, standing.serial, snapshot)
-                state = tracking.state_from_arrays(model, arrays)
-            except (CodecError, tracking.StateFormatError) as error:
-                logger.warning("A stored state of asset %r is unreadable: %s", standing.id, error)
-                return None
-            self.keep(standing, live := LiveState(model, state, snapshot))
+        if live := self._states.get(standing.serial, _version(standing, snapshot)):
+            self.lookups["memory"] += 1
+            return live
+        model = self.model(connection, standing)
+        try:
+            arrays = snapshots.load(connection, standing.serial, snapshot)
+            live = LiveState(model, tracking.state_from_arrays(model, arrays), snapshot)
+        except (CodecError, tracking.StateFormatError) as error:
+            logger.warning("A stored state of asset %r is unreadable: %s", standing.id, error)
+            return None
+        was_aside = live.take_back(self._scratch, standing.serial, standing.generation)
+        self.lookups["scratch" if was_aside else "database"] += 1
+        self.keep(standing, live)
         return live
 
     def shown(self, connection: Connection, standing: Standing) -> LiveState | None:
@@ -154,7 +125,11 @@ class Cache:
         """Only what is committed may be kept."""
         self.keep_bundle(live.model)
         self._models.put(standing.serial, (standing.generation,), live.model)
-        self._states.put(standing.serial, _version(standing, live.snapshot), live)
+        version, size_bytes = _version(standing, live.snapshot), workings.size_bytes(live.state)
+        for serial, (generation, _), old in self._states.put(
+            standing.serial, version, live, size_bytes
+        ):
+            old.put_aside(self._scratch, serial, generation)
 
     def forget(self, serial: int) -> None:
         self._models.drop(serial)

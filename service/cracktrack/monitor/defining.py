@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import Connection
 
 from cracktrack import tracking
-from cracktrack.monitor.cache import Cache, LiveState
+from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.comparing import differences, dumped, has_the_words_of
 from cracktrack.monitor.errors import DefinitionConflictError
 from cracktrack.monitor.estimates import storable
+from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.membership import Member, inherited_prior, member_of, pinned_prior
 from cracktrack.monitor.registry import bundle_for
 from cracktrack.monitor.statuses import note_prior

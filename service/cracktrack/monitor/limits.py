@@ -1,5 +1,6 @@
 """What the monitor takes on. Beyond that it refuses at once, and stores nothing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -7,16 +8,31 @@ from sqlalchemy import Connection
 from cracktrack.monitor.errors import BacklogError, OverloadError
 from cracktrack.store import log
 from cracktrack.store.assets import Standing
-from cracktrack.tracking import Fault, ObservationKey
+from cracktrack.tracking import Fault, InvalidInputError, ObservationKey
 
 
 @dataclass(frozen=True)
 class Limits:
     max_pending: int = 20_000  # records of one asset that are in no estimate yet
     max_backlog: int = 200_000  # the same, of all assets
-    max_replay: int = 100_000  # records that a late or retracted one may have filtered again
+    max_replay: int = 100_000  # records that may follow a late one
     max_particles: int = 200_000
     cache_mb: float = 512
+    scratch_mb: float = 8_192
+
+
+DEFAULT_LIMITS = Limits()
+
+
+def check_particles(limits: Limits, document: object) -> None:
+    """Before the rest of a definition is looked at. A fleet's asset may take its template's."""
+    settings = document.get("filter") if isinstance(document, Mapping) else None
+    count = settings.get("particles") if isinstance(settings, Mapping) else None
+    if isinstance(count, int) and count > limits.max_particles:
+        reason = (
+            f"should be at most {limits.max_particles}, the service's max_particles, got {count}"
+        )
+        raise InvalidInputError.at("filter.particles", reason)
 
 
 def check_room(limits: Limits, standing: Standing, backlog: int) -> None:

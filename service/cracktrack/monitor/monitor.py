@@ -12,11 +12,12 @@ from sqlalchemy import Connection
 from threadpoolctl import threadpool_limits
 
 from cracktrack import tracking
-from cracktrack.monitor.cache import Cache, LiveState
+from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.defining import Defined, define
 from cracktrack.monitor.errors import RebuildingError, UnknownAssetError
 from cracktrack.monitor.feed import Deletion, Feed, Mailbox, News
-from cracktrack.monitor.limits import Limits
+from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits, check_particles
+from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.metrics import Metrics
 from cracktrack.monitor.pools import Pools
 from cracktrack.monitor.recording import Receipt, record
@@ -36,14 +37,19 @@ class Monitor:
     """A `deadline` is a time on the event loop's clock. It bounds a wait, never the work."""
 
     def __init__(
-        self, database: Database, *, threads: int, cached_assets: int, limits: Limits | None = None
+        self,
+        database: Database,
+        *,
+        threads: int,
+        cached_assets: int,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
-        self.limits = limits or Limits()
+        self.limits = limits
         self.feed = Feed()
-        self.metrics = Metrics()
         self.pools = Pools()
         self.database = database
-        self.cache = Cache(cached_assets)
+        self.cache = Cache(cached_assets, limits)
+        self.metrics = Metrics(self.cache)
         self._scheduler = Scheduler(database, self.cache, self.feed, self.metrics, threads)
 
     @asynccontextmanager
@@ -59,6 +65,7 @@ class Monitor:
                 watcher.cancel()
                 await self._scheduler.stop()
                 await self.pools.shut_down()
+                self.cache.close()
                 self.database.close()
 
     def warm_up(self, definition: object, rows: Sequence[object]) -> None:
@@ -71,6 +78,7 @@ class Monitor:
         tracking.estimate(model, state, "warm-up")
 
     async def define(self, asset_id: str, document: object, *, may_replace: bool) -> Defined:
+        check_particles(self.limits, document)
         arguments = self.database, self.cache, asset_id, document, may_replace
         defined = await self.pools.write_or_learn(partial(define, *arguments))
         if defined.outcome != "unchanged":
@@ -88,7 +96,8 @@ class Monitor:
     async def observe(self, asset_id: str, rows: Sequence[object], deadline: float) -> Receipt:
         """Commit the rows, then wait for an estimate that includes them."""
         with self.feed.subscribe(asset_id) as mailbox:
-            receipt = await self.pools.write(record, self.database, self.cache, asset_id, rows)
+            arguments = self.database, self.cache, asset_id, rows, self.limits
+            receipt = await self.pools.write(record, *arguments, self._scheduler.backlog)
             standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
         receipt = receipt._replace(standing=standing)
         for verdict, count in Counter(result.verdict for result in receipt.results).items():

@@ -2,15 +2,19 @@
 
 import asyncio
 import threading
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar, TypeVarTuple
 
+from cracktrack.monitor.errors import OverloadError
 from cracktrack.monitor.learning import LearningNeededError
 
 ResultT = TypeVar("ResultT")
 Arguments = TypeVarTuple("Arguments")
+
+MOST_WAITING = 512  # reads, and as many writes
 
 _REQUEST_THREADS = 8  # for reads, and as many for writes
 
@@ -22,16 +26,17 @@ class Pools:
         self._readers = ThreadPoolExecutor(_REQUEST_THREADS, "cracktrack-read")
         self._writers = ThreadPoolExecutor(_REQUEST_THREADS, "cracktrack-write")
         self._turn_to_learn = asyncio.Lock()
+        self._waiting = Counter[ThreadPoolExecutor]()
 
     async def read(
         self, function: Callable[[*Arguments], ResultT], *arguments: *Arguments
     ) -> ResultT:
-        return await asyncio.get_running_loop().run_in_executor(self._readers, function, *arguments)
+        return await self._run(self._readers, lambda: function(*arguments))
 
     async def write(
         self, function: Callable[[*Arguments], ResultT], *arguments: *Arguments
     ) -> ResultT:
-        return await asyncio.get_running_loop().run_in_executor(self._writers, function, *arguments)
+        return await self._run(self._writers, lambda: function(*arguments))
 
     async def write_or_learn(self, change: Callable[[bool], ResultT]) -> ResultT:
         """`change` is told whether it may learn. Only one that has to waits for the learner."""
@@ -41,6 +46,15 @@ class Pools:
             pass
         async with self._turn_to_learn:
             return await asyncio.wrap_future(on_a_daemon(partial(change, True)))
+
+    async def _run(self, pool: ThreadPoolExecutor, work: Callable[[], ResultT]) -> ResultT:
+        if self._waiting[pool] >= MOST_WAITING:
+            raise OverloadError(f"{MOST_WAITING} requests are waiting for the database")
+        self._waiting[pool] += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(pool, work)
+        finally:
+            self._waiting[pool] -= 1
 
     async def shut_down(self) -> None:
         for pool in (self._readers, self._writers):

@@ -9,8 +9,9 @@ from pydantic import Field
 from sqlalchemy import Connection
 
 from cracktrack import tracking
-from cracktrack.monitor.cache import Cache, LiveState
+from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import NotReadyError, UnknownAssetError
+from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.monitor import Monitor
 from cracktrack.monitor.revising import check_limits
 from cracktrack.store import log, snapshots

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import UnknownAssetError
+from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits, check_room, replay_horizon, too_late
 from cracktrack.monitor.naming import described
 from cracktrack.store import Database, appending, assets
 from cracktrack.store.assets import Standing
@@ -31,21 +32,34 @@ class Receipt(NamedTuple):
         return self.standing.cursor.covers(self.reach)
 
 
-def record(database: Database, cache: Cache, asset_id: str, rows: Sequence[object]) -> Receipt:
-    """Each row is parsed JSON, or an `InvalidInputError` if its reader has rejected it already."""
+def record(
+    database: Database,
+    cache: Cache,
+    asset_id: str,
+    rows: Sequence[object],
+    limits: Limits = DEFAULT_LIMITS,
+    backlog: int = 0,
+) -> Receipt:
+    """Each row is parsed JSON, or an `InvalidInputError` if its reader has rejected it already.
+
+    `backlog` is the number of pending records of all assets.
+    """
     with database.read() as connection:
         if (found := assets.find(connection, asset_id)) is None:
             raise UnknownAssetError(asset_id)
+        check_room(limits, found, backlog)
         model = cache.model(connection, found)
     checked = [_checked(model, row) for row in rows]
+    entries = [each for each in checked if isinstance(each, appending.Entry)]
     with database.write() as connection:
         if (standing := assets.lock(connection, found.serial)) is None:
             raise UnknownAssetError(asset_id)
-        entries = [each for each in checked if isinstance(each, appending.Entry)]
-        appended = appending.append(connection, standing, entries)
+        is_late = any(entry.key < standing.cursor.key for entry in entries)
+        horizon = replay_horizon(connection, limits, standing) if is_late else None
+        appended = appending.append(connection, standing, entries, horizon)
     verdicts = iter(appended.verdicts)
     results = [
-        _result(each.key, next(verdicts)) if isinstance(each, appending.Entry) else each
+        _result(each.key, next(verdicts), limits) if isinstance(each, appending.Entry) else each
         for each in checked
     ]
     return Receipt(results, appended.reach, appended.standing)
@@ -60,7 +74,9 @@ def _checked(model: AssetModel, row: object) -> appending.Entry | Result:
         return Result("invalid", error.faults)
 
 
-def _result(key: ObservationKey, verdict: appending.Verdict) -> Result:
+def _result(key: ObservationKey, verdict: appending.Verdict, limits: Limits) -> Result:
+    if verdict == "too_late":
+        return Result("invalid", [too_late(limits)])
     if verdict != "clash":
         return Result(verdict)
     what = described(key.source)

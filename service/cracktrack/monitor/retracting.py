@@ -53,7 +53,11 @@ def retract(database: Database, cache: Cache, asset_id: str, request: Retraction
     if done.verdicts == ["clash"]:  # or a retry would take the correction out too
         reason = "should be the number of times that this record has been corrected"
         raise ConflictError("the record that stands is another", [Fault("correction", reason)])
-    return Receipt([Result(done.verdicts[0])], done.reach, done.standing)
+    return Receipt(
+        [Result("accepted" if done.verdicts == ["accepted"] else "duplicate")],
+        done.reach,
+        done.standing,
+    )
 
 
 def _described(request: RetractionRequest, source: str) -> str:

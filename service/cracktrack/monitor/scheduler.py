@@ -35,6 +35,7 @@ class Scheduler:
         self._workers: dict[str, asyncio.Task[None]] = {}
         self._requested: set[str] = set()
         self._sweeper: asyncio.Task[None] | None = None
+        self.backlog = 0  # pending records of all assets, at the last sweep
 
     def start(self) -> None:
         self._sweeper = asyncio.create_task(self._sweep())
@@ -78,11 +79,12 @@ class Scheduler:
 
     def _follow_up(self, standing: Standing) -> None:
         self._feed.publish(standing)
+        self._metrics.note_estimate(standing.estimate)
         if standing.fault:
             return
         if standing.due:
             self._requested.add(standing.id)
-        elif (live := self._cache.latest(standing.serial)) and live.state.owes_move:
+        elif (live := self._cache.latest(standing.serial)) and live.owes_move:
             asyncio.get_running_loop().call_later(_UPKEEP_DELAY_S, self._keep_up, standing.serial)
 
     def _keep_up(self, serial: int) -> None:
@@ -92,8 +94,9 @@ class Scheduler:
     def _settle(self, serial: int) -> None:
         # Should the move fail, the next step meets the same failure and reports it.
         with suppress(Exception):
-            if live := self._cache.latest(serial):
-                live.settled()
+            if (live := self._cache.latest(serial)) and live.owes_move:
+                with self._metrics.upkeep_s.time():
+                    live.settled()
 
     async def _sweep(self) -> None:
         """Find the work that a crash, an outage or a process that has gone left undone."""
@@ -110,4 +113,5 @@ class Scheduler:
 
     def _due(self, with_faults: bool) -> list[str]:
         with self._database.read() as connection:
+            self.backlog = assets.backlog(connection).observations
             return assets.due(connection, with_faults=with_faults)

@@ -55,7 +55,7 @@ class Approach:
 
     @classmethod
     def of(cls, paths: GrowthPaths, critical_k_at_unit_load: Floats) -> Self:
-        ln_k, ln_edges = paths.profile.ln_k_worst_tip, paths.ln_edges[:, np.newaxis]
+        ln_k, ln_edges = paths.ln_k_worst_tip, paths.ln_edges[:, np.newaxis]
         k_slope = np.diff(ln_k, axis=0) / np.diff(ln_edges, axis=0)
         span = ln_edges[1:] - paths.entry_ln_size
         path_cycles, ln_k_along = np.zeros((2, 2 * len(span) + 1, span.shape[1]))

@@ -23,12 +23,13 @@ class GrowthPaths:
     """
 
     start: Cracks
-    profile: StressIntensityProfile
     ln_edges: Floats  # (cells + 1,)
     ln_start: Floats  # (n,)
     entry_cycles: Floats  # a crack enters a cell at its lower edge, or at the crack's start
     entry_pace: Floats
     slope: Floats  # of ln pace against ln a
+    ln_k_worst_tip: Floats  # these two are the profile's, at the edges
+    x_mm: Floats | None = None
 
     @property
     def entry_ln_size(self) -> Floats:
@@ -65,7 +66,7 @@ class GrowthPaths:
 
     def critical_size_mm(self, k_at_unit_load: Floats, beyond_mm: Floats) -> Floats:
         """The first size from `beyond_mm` on at which a tip reaches K; infinite if none does."""
-        ln_k = self.profile.ln_k_worst_tip
+        ln_k = self.ln_k_worst_tip
         if ln_k.shape[1] == 1 and np.all(np.diff(ln_k[:, 0]) > 0):
             return np.maximum(_invert(ln_k[:, 0], self.ln_edges, k_at_unit_load), beyond_mm)
         excess = ln_k - np.log(k_at_unit_load)
@@ -87,7 +88,7 @@ class GrowthPaths:
 
     def _ln_entry(self, cell: Indices) -> Floats:
         lows, highs = np.append(-np.inf, self.ln_edges[1:-1]), self.ln_edges[1:]
-        return np.minimum(np.maximum(self.ln_start, lows.take(cell)), highs.take(cell))
+        return np.asarray(np.minimum(np.maximum(self.ln_start, lows.take(cell)), highs.take(cell)))
 
     def _flat(self, cell: Indices) -> Indices:
         """Where each crack's own cell lies in a flattened table."""
@@ -95,10 +96,10 @@ class GrowthPaths:
         return cell * count + np.arange(count)
 
     def _center_mm(self, cell: Indices, at: Indices, size_mm: Floats) -> Floats:
-        if self.profile.x_mm is None:
+        if self.x_mm is None:
             return self.start.x_mm
         count: int = at.shape[-1]
-        x_entry, x_exit = self.profile.x_mm.take(at), self.profile.x_mm.take(at + count)
+        x_entry, x_exit = self.x_mm.take(at), self.x_mm.take(at + count)
         edges_mm = np.append(0.0, np.exp(self.ln_edges[1:]))
         entry_mm = np.maximum(self.start.size_mm, edges_mm.take(cell))
         span_mm = edges_mm.take(cell + 1) - entry_mm
@@ -129,13 +130,15 @@ def paris_paths(
     cycles = np.zeros_like(pace)
     for cell, across in enumerate(_cycles_across(ln_high - entry, pace, slope)[:-1]):
         np.add(cycles[cell], across, out=cycles[cell + 1])  # `cumsum` is slow along this axis
-    return GrowthPaths(start, profile, ln_edges, ln_start, cycles, pace, slope)
+    return GrowthPaths(
+        start, ln_edges, ln_start, cycles, pace, slope, profile.ln_k_worst_tip, profile.x_mm
+    )
 
 
 def _entries(ln_start: Floats, ln_edges: Floats) -> Floats:
     """The first cell reaches down without limit."""
     lows = np.append(-np.inf, ln_edges[1:-1])[:, np.newaxis]
-    return np.minimum(np.maximum(ln_start, lows), ln_edges[1:, np.newaxis])
+    return np.asarray(np.minimum(np.maximum(ln_start, lows), ln_edges[1:, np.newaxis]))
 
 
 def _invert(ln_k: Floats, ln_edges: Floats, k: Floats) -> Floats:

@@ -58,7 +58,7 @@ class Panel:
             x_mm[edge], last_mm = center_mm, size_mm
         places = np.empty_like(order)
         places[order] = np.arange(len(order))
-        ln_k, ln_k_worst_tip, x_mm = tables.take(places, axis=2)
+        ln_k, ln_k_worst_tip, x_mm = (each.take(places, axis=1) for each in tables)
         return StressIntensityProfile(ln_k[:-1], ln_k[1:], ln_k_worst_tip, x_mm)
 
     def _ln_k_at_tips(self, rows: Floats, x_mm: Floats, size_mm: float) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ from cracktrack.store.log import IS_RETRACTED
 from cracktrack.store.tables import observations
 from cracktrack.tracking import Observation, ObservationKey, load_observation
 
-Verdict = Literal["accepted", "duplicate", "clash"]
+Verdict = Literal["accepted", "duplicate", "clash", "too_late"]
 
 
 class Entry(NamedTuple):
@@ -64,8 +64,13 @@ _WITH_IDENTITY = select(
 )
 
 
-def append(connection: Connection, standing: Standing, entries: Sequence[Entry]) -> Appended:
-    """Store the records that are new, and those that correct a retracted one."""
+def append(
+    connection: Connection,
+    standing: Standing,
+    entries: Sequence[Entry],
+    horizon: ObservationKey | None = None,
+) -> Appended:
+    """Store the records that are new or correct a retracted one, unless before the `horizon`."""
     serial, received = standing.serial, standing.received
     held = _held(connection, serial, list({entry.identity for entry in entries}))
     retracted = retractions.records(connection, serial) if held else {}
@@ -74,6 +79,8 @@ def append(connection: Connection, standing: Standing, entries: Sequence[Entry])
     for observation, key, identity, document in entries:
         first = held.get((key.source, identity))
         verdicts.append(_verdict(observation, first, retracted.get((key.source, identity), ())))
+        if verdicts[-1] == "accepted" and horizon and key < horizon:
+            verdicts[-1] = "too_late"
         if verdicts[-1] == "accepted":
             received += 1
             if first is None:
@@ -84,7 +91,7 @@ def append(connection: Connection, standing: Standing, entries: Sequence[Entry])
                 _amend(connection, serial, first, arrival=received, document=document)
                 history.forget(connection, serial, key)  # that verdict was on another record
             held[key.source, identity] = _Held(observation, received)
-        if verdicts[-1] != "clash":
+        if verdicts[-1] in ("accepted", "duplicate"):
             stored = held[key.source, identity]
             reach = reach.join(Cursor(stored.observation.key, stored.arrival))
     if rows:
@@ -128,7 +135,7 @@ def _amend(connection: Connection, serial: int, held: _Held, **values: object) -
 
 def _having(connection: Connection, standing: Standing, received: int) -> Standing:
     if received > standing.received:
-        assets.save(connection, standing := replace(standing, received=received, due=True))
+        assets.save_arrivals(connection, standing := replace(standing, received=received, due=True))
     return standing
 
 

@@ -117,6 +117,14 @@ def save(connection: Connection, standing: Standing) -> None:
     )
 
 
+def save_arrivals(connection: Connection, standing: Standing) -> None:
+    """As `save`, where only new records have changed the standing."""
+    values = {
+        name: getattr(standing, name) for name in ("received", "due", "heard_at", "silent_at")
+    }
+    connection.execute(_UPDATE, {"which": standing.serial, **values})
+
+
 def remove(connection: Connection, asset_id: str) -> int | None:
     """Its other rows go with it. Returns the serial that it had, if it existed."""
     statement = delete(assets).where(assets.c.id == asset_id).returning(assets.c.serial)

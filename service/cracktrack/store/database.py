@@ -49,10 +49,15 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
-        """On disk when the block ends. Keep it short: SQLite has one writer at a time."""
+    def write(self, *, is_derived: bool = False) -> Iterator[Connection]:
+        """On disk when the block ends. Keep it short: SQLite has one writer at a time.
+
+        What `is_derived` from the log need not wait for the disk. SQLite can lose it only with the
+        machine, and so with every cache of it. PostgreSQL could lose it alone, so there it waits.
+        """
         with self._turn_to_write(), self._connection() as connection:
             if self._is_sqlite:
+                _set_sync(connection, "NORMAL" if is_derived else "FULL")
                 # A deferred transaction that reads and then writes fails at once if it is beaten.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -78,6 +83,12 @@ class Database:
             yield
         finally:
             self._sqlite_writer.release()
+
+
+def _set_sync(connection: Connection, mode: str) -> None:
+    if connection.info.get("synchronous", "FULL") != mode:
+        connection.exec_driver_sql(f"PRAGMA synchronous = {mode}")
+        connection.info["synchronous"] = mode
 
 
 def _cause(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -76,8 +77,9 @@ def _load_history(
     rest, other_conditions = arrays["history"], arrays.get("conditions")
     for source, readings, misfit, is_stated, carry, earlier in header["history"]:
         channels = model.likelihoods[source].channels
-        ends = np.cumsum([len(header["origin"]), channels, channels**2, channels])
-        exposure, value, precision, variance, rest = np.split(rest, ends)
+        exposure, value, precision, variance, rest = _split(
+            rest, len(header["origin"]), channels, channels**2, channels
+        )
         gaussian = value, precision.reshape(channels, channels), variance
         earlier = earlier and np.array(earlier)
         piece = Evidence(source, exposure, *gaussian, readings, misfit, is_stated, carry, earlier)
@@ -86,8 +88,13 @@ def _load_history(
         elif other_conditions is None:  # before format 3
             yield replace(piece, conditions=(1 - carry) * conditions_of(1.0, None, 0 * value))
         else:
-            conditions, other_conditions = np.split(other_conditions, [CONDITIONS * channels])
+            conditions, other_conditions = _split(other_conditions, CONDITIONS * channels)
             yield replace(piece, conditions=conditions.reshape(CONDITIONS, channels))
+
+
+def _split(values: NDArray[Any], *sizes: int) -> list[NDArray[Any]]:
+    """Parts of these sizes, and the rest. `np.split` takes ten times as long."""
+    return [values[start:stop] for start, stop in pairwise([0, *accumulate(sizes), len(values)])]
 
 
 def _dump_piece(evidence: Evidence) -> tuple[object, ...]:

@@ -9,8 +9,8 @@ from cracktrack.api.parameters import AssetId, DecisionQuery, DiagnosisQuery, Ru
 from cracktrack.api.problems import documented
 from cracktrack.api.replies import reply
 from cracktrack.api.service import Service, TheService, deadline_in
-from cracktrack.monitor.cache import LiveState
 from cracktrack.monitor.estimates import current, service_notices
+from cracktrack.monitor.live import LiveState
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import DiagnosisDetail, Estimate, RulDetail, diagnosis_detail, rul_detail
 from cracktrack.tracking.decision_results import Decision

@@ -10,8 +10,8 @@ from cracktrack.api.parameters import AssetId, RulQuery
 from cracktrack.api.problems import documented
 from cracktrack.api.replies import reply
 from cracktrack.api.service import TheService
-from cracktrack.monitor.cache import LiveState
 from cracktrack.monitor.estimates import service_notices
+from cracktrack.monitor.live import LiveState
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import RulDetail
 from cracktrack.tracking.what_if import what_if
