@@ -15,10 +15,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import httpx
 import numpy as np
 
-from benchmarks.latency import life_times_ms, print_row, readings_of, running_service, true_crack
+from benchmarks.service import (
+    PANEL,
+    Client,
+    life_times_ms,
+    panel_crack,
+    print_row,
+    readings_of,
+    running_service,
+)
 from cracktrack.tracking import build_model, parse_asset, simulate
 
 TARGET_RATIO = 1.5
@@ -27,23 +34,23 @@ PATH = "/v1/assets/analyzed"
 SETTINGS = {"method": "fusion", "evidence_paths": 2000, "draws": 200}
 
 
-def store_history(client: httpx.Client, count: int) -> None:
+def store_history(client: Client, count: int) -> None:
     asset = ANALYZED | {"filter": {"particles": 200}}
     asset["sources"] = {"visual": {"kind": "crack_size", "noise_mm": 0.5}}
     crack = simulate(build_model(parse_asset(asset)), seed=1)
     counts = np.linspace(0, 0.8 * crack.life_cycles, count).tolist()
-    client.put(PATH, json=asset).raise_for_status()
+    client.ask("PUT", PATH, asset)
     rows = [crack.reading("visual", cycles) for cycles in counts]
-    client.post(f"{PATH}/observations?wait=60", json=rows).raise_for_status()
+    client.ask("POST", f"{PATH}/observations?wait=60", rows)
 
 
 @contextmanager
-def analyses_running(client: httpx.Client) -> Iterator[None]:
+def analyses_running(client: Client) -> Iterator[None]:
     enough = threading.Event()
 
     def ask() -> None:
         while not enough.is_set():
-            client.post(f"{PATH}/analyses", json=SETTINGS, timeout=None).raise_for_status()
+            client.ask("POST", f"{PATH}/analyses", SETTINGS)
 
     with ThreadPoolExecutor(1) as pool:
         asking = pool.submit(ask)
@@ -62,19 +69,18 @@ def main() -> int:
     options = parser.parse_args()
 
     idle_ms, loaded_ms = [], []
-    with TemporaryDirectory() as folder, running_service(Path(folder)) as client:
-        store_history(client, 500)
+    with TemporaryDirectory() as folder, running_service(Path(folder)) as service:
+        store_history(client := service.client(), 500)
         for life in range(options.rounds):
-            frames = readings_of(true_crack(life), "fbg", options.frames)
-            idle_ms += life_times_ms(client, frames, options.pause_s)
-            with analyses_running(client):
-                loaded_ms += life_times_ms(client, frames, options.pause_s)
+            frames = readings_of(panel_crack(life), "fbg", options.frames)
+            idle_ms += life_times_ms(client, PANEL, frames, options.pause_s)
+            with analyses_running(service.client()):
+                loaded_ms += life_times_ms(client, PANEL, frames, options.pause_s)
 
     idle, loaded = np.percentile([idle_ms, loaded_ms], (50, 90), axis=1).T
-    print_row([f"{len(idle_ms)} POSTs each", "Median", "90th percentile"])
-    print_row(["---"] * 3)
+    print_row(f"{len(idle_ms)} POSTs each", "Median", "90th percentile")
     for name, row in (("Idle, ms", idle), ("Analyzing, ms", loaded), ("Ratio", loaded / idle)):
-        print_row([name, *(f"{each:.2f}" for each in row)])
+        print_row(name, *(f"{each:.2f}" for each in row))
     return int(loaded[0] / idle[0] > TARGET_RATIO)
 
 

@@ -1,7 +1,7 @@
 """A service under load: frames a second, the tail of its latency, polling, memory and disk.
 
-Run `python -m benchmarks.fleet_load`. Panels at all stages of life take turns, so nearly every frame
-is for one that has left the memory cache. The clients share the machine with the service.
+Run `python -m benchmarks.fleet_load`. Panels at all stages of life take turns, so nearly every
+frame is for one that has left the memory cache. The clients share the machine with the service.
 """
 
 import argparse
@@ -115,7 +115,7 @@ def median_ms(action: Callable[[], object], repeats: int) -> float:
 
 
 def growth_in_cost(service: Service, add_assets: Callable[[], None]) -> None:
-    """Two fuselages in turns, one with ten times the history; then one among ten times the assets."""
+    """Two fuselages in turns, one with ten times the history; then among ten times the assets."""
     client, crack = service.client(), serving.fuselage_crack(0)
     readings = [crack.reading("visual", 0.5 * at) for at in range(3300)]
     logs: dict[str, Iterator] = {"short": iter(readings[2700:]), "long": iter(readings)}

@@ -13,7 +13,7 @@ import sqlite3
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,23 +22,12 @@ import numpy as np
 
 from benchmarks import service as serving
 from benchmarks.progpy_fuselage import last_update_and_prediction
-from benchmarks.service import FUSELAGE, PANEL, Client, print_row
+from benchmarks.service import FUSELAGE, PANEL, life_times_ms, print_row
 from cracktrack.bundles import shipped_bundle
 
 SIZE, STRAIN, SIZE_ON_PANEL = "Size, fuselage", "20 gauges", "Size, panel"
 OVER_PROGPY, OVER_FLOOR = {SIZE: 400, STRAIN: 250}, 3
 FLOOR_REPEATS, PROGPY_CYCLES = 100, 1200
-
-
-def life_times_ms(client: Client, asset: object, readings: Sequence, pause_s: float) -> list[float]:
-    """One time for each reading of a new asset. The first counts too."""
-    client.ask("PUT", "/v1/assets/benchmark", asset)
-    times_ms = []
-    for reading in readings:
-        time.sleep(pause_s)
-        times_ms.append(client.post_ms("benchmark", reading))
-    client.ask("DELETE", "/v1/assets/benchmark")
-    return times_ms
 
 
 def floor_ms(folder: Path, frame: object) -> list[float]:

@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -101,6 +101,17 @@ def fuselage_crack(life: int) -> SimulatedCrack:
 def readings_of(crack: SimulatedCrack, source: str, frames: int) -> list[dict[str, Any]]:
     counts = np.linspace(0, crack.life_cycles, frames, endpoint=False)
     return [crack.reading(source, round(cycles)) for cycles in counts.tolist()]
+
+
+def life_times_ms(client: Client, asset: object, readings: Sequence, pause_s: float) -> list[float]:
+    """One time for each reading of a new asset. The first counts too."""
+    client.ask("PUT", "/v1/assets/benchmark", asset)
+    times_ms = []
+    for reading in readings:
+        time.sleep(pause_s)
+        times_ms.append(client.post_ms("benchmark", reading))
+    client.ask("DELETE", "/v1/assets/benchmark")
+    return times_ms
 
 
 def print_row(*cells: object) -> None:

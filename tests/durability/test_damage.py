@@ -24,6 +24,10 @@ def cut_the_particles_short(connection):
     connection.execute(update(particles).values(content=b"CTRK"))
 
 
+def garble_the_cursors(connection):
+    connection.execute(update(snapshots).values(cursor="[[1.0, "))
+
+
 def lose_every_state(connection):
     connection.execute(delete(snapshots))
 
@@ -32,7 +36,12 @@ def test_damaged_states_are_rebuilt_from_the_log(tmp_path, capfd):
     url = sqlite_url(tmp_path)
     # With room for one asset in memory, the others are read back all the time.
     with under_load(url, "--cached-assets", "1") as rig, closing(Database.open(url)) as database:
-        for damage in (flip_a_bit_in_each_state, cut_the_particles_short, lose_every_state):
+        for damage in (
+            flip_a_bit_in_each_state,
+            cut_the_particles_short,
+            garble_the_cursors,
+            lose_every_state,
+        ):
             with database.write() as connection:
                 damage(connection)
             for path in PATHS:

@@ -6,8 +6,12 @@ import tempfile
 import warnings
 from contextlib import closing
 
-from tests.durability.rig import PATHS, under_load
-from tests.servers import sqlite_url
+import psycopg
+
+from cracktrack.store import engines
+from tests.api.checks import post, problem, statuses
+from tests.durability.rig import ASSET, PATHS, under_load
+from tests.servers import server_thread, sqlite_url
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # where XDG_RUNTIME_DIR is unset, the import warns
@@ -41,6 +45,18 @@ def test_a_database_that_another_program_has_locked(tmp_path):
         other.execute("BEGIN IMMEDIATE")
         rig.wait_until(lambda: rig.tally()["refused"])
         assert_still_reads(rig.client)
+
+
+def test_a_table_that_another_program_has_locked_in_postgresql(postgres_url, monkeypatch):
+    monkeypatch.setattr(engines, "LOCK_TIMEOUT_S", 1)
+    row = {"cycles": 100, "size_mm": 10.4}
+    with server_thread(postgres_url) as client, psycopg.connect(postgres_url) as other:
+        client.put(PATHS[0], json=ASSET).raise_for_status()
+        other.execute("LOCK TABLE observations IN EXCLUSIVE MODE")
+        problem(post(client, PATHS[0], row), 503)
+        assert_still_reads(client)
+        other.rollback()
+        assert statuses(post(client, PATHS[0], row).json()) == ["accepted"]
 
 
 def test_postgresql_crashes_and_restarts():

@@ -4,9 +4,8 @@ import pytest
 from sqlalchemy import update
 
 from cracktrack.bundles import Bundle, shipped_bundle
-from cracktrack.monitor import DefinitionConflictError
+from cracktrack.monitor import DefinitionConflictError, registry
 from cracktrack.store import tables
-from cracktrack.tracking import structures
 from tests.assets import merged
 from tests.monitor.cases import PANEL, PLATE, folded, panel_rows, plate_rows
 
@@ -44,7 +43,7 @@ def test_an_asset_keeps_its_bundle_when_a_release_ships_another(process, monkeyp
         strain=shipped.files["strain.onnx"],
         stress_intensity=shipped.files["stress_intensity.onnx"],
     )
-    monkeypatch.setattr(structures, "shipped_bundle", lambda _name: retrained)
+    monkeypatch.setattr(registry, "shipped_bundle", lambda _name: retrained)
 
     upgraded = process.another()
     assert upgraded.finish(rows).estimate == expected

@@ -49,6 +49,22 @@ def test_a_database_of_a_newer_release_is_refused(database, database_url):
         Database.open(database_url)
 
 
+def test_a_damaged_page_is_an_outage_and_not_a_fault_of_the_request(tmp_path):
+    database = Database.open(sqlite_url(tmp_path))
+    with closing(database), database.read() as connection:
+        query = "SELECT rootpage FROM sqlite_master WHERE name = 'bundle_files'"
+        page, size = (connection.scalar(text(each)) for each in (query, "PRAGMA page_size"))
+    with (tmp_path / "cracktrack.db").open("r+b") as file:
+        file.seek((page - 1) * size)
+        file.write(bytes(size))
+    with (
+        closing(database),
+        pytest.raises(DatabaseError, match="malformed"),
+        database.write() as writer,
+    ):
+        add_row(writer, "a")
+
+
 def test_a_write_that_fails_leaves_nothing(database):
     def write_and_fail():
         with database.write() as connection:

@@ -34,6 +34,7 @@ def is_hash(text: str) -> bool:
 
 class Cache:
     def __init__(self, capacity: int, limits: Limits = DEFAULT_LIMITS) -> None:
+        self.limits = limits
         # These three are kept while some model holds them.
         self._bundles = WeakValueDictionary[str, Bundle]()
         self._fleet_priors = WeakValueDictionary[str, FleetPrior]()

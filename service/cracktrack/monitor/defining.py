@@ -11,6 +11,7 @@ from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.comparing import differences, dumped, has_the_words_of
 from cracktrack.monitor.errors import DefinitionConflictError
 from cracktrack.monitor.estimates import storable
+from cracktrack.monitor.limits import check_particles
 from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.membership import Member, inherited_prior, member_of, pinned_prior
 from cracktrack.monitor.registry import bundle_for
@@ -61,6 +62,7 @@ def _attempt(database: Database, cache: Cache, request: _Request) -> Defined | N
     if found and stored and stays and has_the_words_of(stored, document):
         return Defined("unchanged", stored.filled, found)
 
+    check_particles(cache.limits, asked)
     model = _model(database, cache, request, asked, member, held)
     definition = Definition(dumped(model.definition), document)
     if found and stored:

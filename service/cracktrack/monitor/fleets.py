@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 from cracktrack.monitor import revising
 from cracktrack.monitor.errors import NotFoundError, UnknownFleetError
 from cracktrack.monitor.learning import template_of
-from cracktrack.monitor.limits import check_particles
 from cracktrack.monitor.monitor import Monitor
 from cracktrack.monitor.revising import FleetDefined, Revised
 from cracktrack.store import fleets
@@ -28,7 +27,6 @@ class Fleets:
         self._database, self._cache = monitor.database, monitor.cache
 
     async def define(self, name: str, document: object, *, may_replace: bool) -> FleetDefined:
-        check_particles(self._monitor.limits, document)
         arguments = self._database, self._cache, name, document, may_replace
         return await self._pools.write_or_learn(partial(revising.define_fleet, *arguments))
 

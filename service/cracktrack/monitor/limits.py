@@ -1,6 +1,5 @@
 """What the monitor takes on. Beyond that it refuses at once, and stores nothing."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -8,7 +7,7 @@ from sqlalchemy import Connection
 from cracktrack.monitor.errors import BacklogError, OverloadError
 from cracktrack.store import log
 from cracktrack.store.assets import Standing
-from cracktrack.tracking import Fault, InvalidInputError, ObservationKey
+from cracktrack.tracking import AssetDefinition, Fault, InvalidInputError, ObservationKey
 
 
 @dataclass(frozen=True)
@@ -24,11 +23,8 @@ class Limits:
 DEFAULT_LIMITS = Limits()
 
 
-def check_particles(limits: Limits, document: object) -> None:
-    """Before the rest of a definition is looked at. A fleet's asset may take its template's."""
-    settings = document.get("filter") if isinstance(document, Mapping) else None
-    count = settings.get("particles") if isinstance(settings, Mapping) else None
-    if isinstance(count, int) and count > limits.max_particles:
+def check_particles(limits: Limits, definition: AssetDefinition) -> None:
+    if (count := definition.filter.particles) > limits.max_particles:
         reason = (
             f"should be at most {limits.max_particles}, the service's max_particles, got {count}"
         )

@@ -16,7 +16,7 @@ from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.defining import Defined, define
 from cracktrack.monitor.errors import RebuildingError, UnknownAssetError
 from cracktrack.monitor.feed import Deletion, Feed, Mailbox, News
-from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits, check_particles
+from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits
 from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.metrics import Metrics
 from cracktrack.monitor.pools import Pools
@@ -78,7 +78,6 @@ class Monitor:
         tracking.estimate(model, state, "warm-up")
 
     async def define(self, asset_id: str, document: object, *, may_replace: bool) -> Defined:
-        check_particles(self.limits, document)
         arguments = self.database, self.cache, asset_id, document, may_replace
         defined = await self.pools.write_or_learn(partial(define, *arguments))
         if defined.outcome != "unchanged":

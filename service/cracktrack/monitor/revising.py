@@ -24,6 +24,7 @@ from cracktrack.monitor.errors import (
     UnknownHistoryError,
 )
 from cracktrack.monitor.learning import Learned, LearningNeededError, learn, template_of
+from cracktrack.monitor.limits import check_particles
 from cracktrack.monitor.registry import bundle_for
 from cracktrack.store import Database, assets, bundles, fleet_histories, fleet_priors, fleets
 from cracktrack.store.assets import Definition
@@ -79,6 +80,7 @@ def define_fleet(
         bundle = bundle_for(connection, cache, asked, found.template.filled if found else {})
     if found and has_the_words_of(found.template, document):
         return FleetDefined("unchanged", found)
+    check_particles(cache.limits, asked)
     model = tracking.build_model(asked, bundle)
     template = Template(Definition(dumped(model.definition), document), model)
     planner = partial(_plan_template, template, may_replace)

@@ -70,6 +70,10 @@ class Database:
                 yield connection
         except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
             raise DatabaseError(_cause(error)) from error
+        except exc.DatabaseError as error:
+            if type(error) is not exc.DatabaseError:  # its subclasses are faults of a statement
+                raise
+            raise DatabaseError(_cause(error)) from error  # SQLite has found a damaged page
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:

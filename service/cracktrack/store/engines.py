@@ -51,7 +51,9 @@ def make_engine(url: URL) -> Engine:
     if url.get_backend_name() == "postgresql":
         defaults = {"connect_timeout": str(LOCK_TIMEOUT_S), "client_encoding": "utf8"}
         url = url.set(query={**defaults, **url.query})
-        return create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
+        engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
+        event.listen(engine, "connect", _configure_postgresql)
+        return engine
     # With no isolation level the driver begins no transaction, and leaves that to `Database`.
     options = {"isolation_level": None, "timeout": LOCK_TIMEOUT_S}
     engine = create_engine(url, connect_args=options, hide_parameters=True, **_POOL)
@@ -63,6 +65,12 @@ def insert_if_absent(connection: Connection, table: Table) -> Insert:
     if connection.dialect.name == "sqlite":
         return sqlite.insert(table).on_conflict_do_nothing()
     return postgresql.insert(table).on_conflict_do_nothing()
+
+
+def _configure_postgresql(connection: Any, _record: object) -> None:
+    """By default it waits for a lock for ever, and each wait would hold one of our threads."""
+    connection.execute(f"SET lock_timeout = {round(1000 * LOCK_TIMEOUT_S)}")
+    connection.commit()
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

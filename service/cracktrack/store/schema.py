@@ -19,6 +19,7 @@ _alembic = threading.Lock()  # it keeps the running migration in module globals
 def migrate(connection: Connection) -> None:
     """Run it in a write transaction, so that an upgrade happens once and whole, or not at all."""
     if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql("SET LOCAL lock_timeout = 0")  # another's upgrade may be long
         connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "cracktrack.store:migrations")

@@ -5,6 +5,7 @@ which the snapshots between two moves share.
 """
 
 from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select
@@ -60,11 +61,13 @@ def same_particles(first: Arrays, second: Arrays) -> bool:
 
 
 def listed(connection: Connection, serial: int) -> list[Snapshot]:
-    """In the order of their writing."""
-    return [
-        Snapshot(row.revision, row.position, Cursor.from_json(row.cursor), row.particles)
-        for row in connection.execute(_LIST, {"serial": serial})
-    ]
+    """In the order of their writing. One whose cursor is damaged counts as lost."""
+    found = []
+    for row in connection.execute(_LIST, {"serial": serial}):
+        with suppress(TypeError, ValueError):
+            cursor = Cursor.from_json(row.cursor)
+            found.append(Snapshot(row.revision, row.position, cursor, row.particles))
+    return found
 
 
 def add(connection: Connection, serial: int, packed: Packed, keep: Collection[Snapshot]) -> None:
