@@ -189,6 +189,21 @@ def test_revoking_a_key_closes_its_sockets_and_no_others(client, plate):
         assert statuses(receive(kept, "ack")) == ["accepted"]
 
 
+def test_a_body_that_is_held_back_does_not_outlive_its_key(client):
+    key, body = new_key(client, "admin"), '{"name": "heir", "scope": "admin"}'
+    headers = f"Authorization: Bearer {key['key']}\r\nContent-Length: {len(body)}\r\n"
+    request = f"POST /v1/keys HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\n{headers}\r\n"
+    with (
+        socket.create_connection(("127.0.0.1", client.base_url.port), PATIENCE_S) as connection,
+        connection.makefile("rb") as replies,
+    ):
+        connection.sendall(request.encode())
+        assert replies.readline() + replies.readline() == b"HTTP/1.1 100 Continue\r\n\r\n"
+        client.delete(f"/v1/keys/{key['name']}").raise_for_status()
+        connection.sendall(body.encode())
+        assert replies.readline().startswith(b"HTTP/1.1 401")
+
+
 @contextmanager
 def statements():
     seen = []

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from websockets.exceptions import InvalidStatus
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from cracktrack.api import Settings, outline, receiving
 from cracktrack.api.problems import RefusalError
@@ -26,7 +26,8 @@ POST = b"POST /v1/assets/a/observations HTTP/1.1\r\nHost: localhost\r\n"
 
 @pytest.fixture(scope="module")
 def hasty(tmp_path_factory):
-    with server_thread(sqlite_url(tmp_path_factory.mktemp("hasty")), read_timeout_s=0.3) as running:
+    url = sqlite_url(tmp_path_factory.mktemp("hasty"))
+    with server_thread(url, read_timeout_s=0.3, max_body_mb=1) as running:
         yield running
 
 
@@ -55,6 +56,14 @@ def test_a_gzip_body_is_read_in_one_member_or_several(client, path):
 def test_a_bad_gzip_body(client, plate, body, status, cause):
     reply = client.post(f"{plate}/observations", content=body, headers=GZIP)
     assert cause in problem(reply, status)["detail"]
+
+
+def test_a_compressed_message_is_held_to_the_limit_too(hasty):
+    with hasty.websocket("/v1/stream", compression="deflate") as websocket:
+        assert websocket.protocol.extensions
+        websocket.send(" " * 2**21)
+        with pytest.raises(ConnectionClosed, match="1009"):
+            websocket.recv(PATIENCE_S)
 
 
 def test_decompression_stops_at_the_limit():

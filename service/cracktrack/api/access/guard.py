@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from starlette.requests import HTTPConnection
 from starlette.routing import BaseRoute
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cracktrack.api.access.credentials import authenticate, authorize
 from cracktrack.api.access.keyring import Keyring
@@ -53,10 +53,21 @@ class Guard:
                 return no_route(HTTPConnection(scope))
             authorize(key, target)
         if scope["type"] == "http":
-            return self._app
+            return self._answer if target.scopes else self._app
         if self._websockets >= self._settings.max_websockets:
             raise _full(self._settings.max_websockets, "WebSockets")
         return self._hold_websocket
+
+    async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """A body that is held back must not outlive its key, or it could make itself a new one."""
+
+        async def receive_while_allowed() -> Message:
+            message = await receive()
+            if message["type"] == "http.request" and not self._keyring.still_admits(scope.get(KEY)):
+                raise RefusalError(401, "the request lost its access before its body had arrived")
+            return message
+
+        await self._app(scope, receive_while_allowed, send)
 
     async def _hold_websocket(self, scope: Scope, receive: Receive, send: Send) -> None:
         self._websockets += 1

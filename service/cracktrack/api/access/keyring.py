@@ -40,6 +40,10 @@ class Keyring:
         """The time that this takes depends on the hash alone, which tells nothing of a key."""
         return self._stored.valid.get(keys.hash_of(secret))
 
+    def still_admits(self, key: Key | None) -> bool:
+        """None is for a caller that was let in before there were keys."""
+        return key.sha256 in self._stored.valid if key else not self.are_required
+
     @contextmanager
     def holding(self, key: Key | None, on_loss: Callable[[], None]) -> Iterator[None]:
         """Calls back once if the key is revoked; for None, if keys come to be required."""
@@ -70,7 +74,7 @@ class Keyring:
             return
         self._stored = stored
         for on_loss, key in list(self._holders.items()):
-            if stored.are_required and (key is None or key.sha256 not in stored.valid):
+            if not self.still_admits(key):
                 del self._holders[on_loss]
                 on_loss()
 
