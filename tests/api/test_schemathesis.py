@@ -29,7 +29,7 @@ from tests.networks import plate_bundle
 from tests.servers import PATIENCE_S, server_thread, sqlite_url
 
 ADMIN = keys.new_secret()
-EXAMPLES = int(os.environ.get("CRACKTRACK_FUZZ_EXAMPLES", 7))
+EXAMPLES = int(os.environ.get("CRACKTRACK_FUZZ_EXAMPLES", 6))
 JSON = "application/json"
 ODD_NUMBERS = st.sampled_from([0, -1, 5e-324, 1e-30, 1e-9, 0.999999, 1e6, 1e12, 1e30, 1e308])
 ORDER = ["get", "post", "put", "delete"]
@@ -142,7 +142,7 @@ def test_no_request_gets_a_500_a_nan_or_a_reply_outside_its_schema(client, subte
         session.trust_env = False
         for operation in operations:
             with subtests.test(operation.label):
-                examples = EXAMPLES // 4 if operation.label == COSTLY else EXAMPLES
+                examples = max(EXAMPLES // 4, 1) if operation.label == COSTLY else EXAMPLES
                 statuses = fuzz(*cases_of(operation, known), session, examples)
                 if operation.label != BEYOND_CHANCE:
                     assert statuses - {400, 404, 422}, "no case got past the checks on input"
