@@ -2,7 +2,6 @@
 
 import json
 import random
-import signal
 import socket
 import time
 from http.client import HTTPResponse
@@ -59,8 +58,7 @@ def test_sigterm_answers_requests_in_flight_and_closes_websockets(tmp_path, capf
         assert closed.value.rcvd.code == SERVICE_RESTART
         assert (reply.status, statuses(answer)) == (200, ["accepted"])
         assert answer["estimate"] == expected_history(ASSET, rows, path)[-1]
-        # uvicorn ends by raising the signal again, which systemd counts as a clean exit.
-        assert rig.process.wait(PATIENCE_S) in (0, -signal.SIGTERM)
+        assert rig.process.wait(PATIENCE_S) == 0
         assert [each.name for each in tmp_path.iterdir()] == ["cracktrack.db"]  # it was closed
         assert "Traceback" not in capfd.readouterr().err
         rig.start()

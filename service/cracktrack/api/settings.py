@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from cracktrack.monitor import Limits
 from cracktrack.store.keys import SECRET
 
-_MAY_BE_ZERO = ("budget_ms", "max_wait_s", "analysis_queue")
+_MAY_BE_ZERO = ("budget_ms", "max_wait_s", "analysis_queue", "scratch_mb")
 _POSITIVE = (
     "max_rows",
     "max_body_mb",
@@ -47,9 +47,10 @@ class Settings:
     threads: int = 2  # assets that are filtered at once
     cached_assets: int = 2_000  # whose state stays in memory
     cache_mb: float = 512  # for those states
+    scratch_mb: float = 8_192  # of a temporary file, for what other states have worked out
     max_pending: int = 20_000  # records of one asset that wait to be filtered
     max_backlog: int = 200_000  # the same, of all assets
-    max_replay: int = 100_000  # records that may follow a late or retracted one
+    max_replay: int = 100_000  # records that may follow a late one
     max_particles: int = 200_000  # in a new definition
     analysis_workers: int = 1  # analyses that run at once, each in a process of its own
     analysis_queue: int = 8  # those that may wait for a turn
@@ -78,13 +79,7 @@ class Settings:
 
     @property
     def limits(self) -> Limits:
-        return Limits(
-            **{
-                each.name: getattr(self, each.name)
-                for each in fields(Limits)
-                if hasattr(self, each.name)
-            }
-        )
+        return Limits(**{each.name: getattr(self, each.name) for each in fields(Limits)})
 
     @property
     def max_body_bytes(self) -> int:

@@ -75,6 +75,9 @@ def serve(
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
     ] = 2_000,
     cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 512,
+    scratch_mb: Annotated[
+        int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
+    ] = 8_192,
     max_pending: Annotated[
         int, setting("--max-pending", "An asset this many records behind gets 429.", min=1)
     ] = 20_000,
@@ -127,6 +130,7 @@ def serve(
             threads=threads,
             cached_assets=cached_assets,
             cache_mb=cache_mb,
+            scratch_mb=scratch_mb,
             max_pending=max_pending,
             max_backlog=max_backlog,
             max_replay=max_replay,

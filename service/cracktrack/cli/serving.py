@@ -3,6 +3,7 @@
 import errno
 import logging
 import os
+import signal
 import socket
 import threading
 from collections.abc import Iterator, Sequence
@@ -44,6 +45,8 @@ def run_service(
     with listen(host, [port]) as listener:
         server = _server(settings, log_level, access_log)
         logger.info("Listening on %s, with the API's reference at /docs", address_of(listener))
+        # Once drained, uvicorn raises the signal again, which by default gives status 143.
+        signal.signal(signal.SIGTERM, server.handle_exit)
         server.run([listener])
 
 
