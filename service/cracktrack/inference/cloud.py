@@ -93,9 +93,15 @@ class Cloud:
         return self._path_cycles(exposure, self.age_cycles(exposure))
 
     def cracks_at(self, exposure: Floats) -> Cracks:
+        """The last result is kept, as a reading and its estimate ask for the same."""
+        kept: tuple[bytes, Cracks] | None = vars(self).get("_cracks")
+        if kept and kept[0] == exposure.tobytes():
+            return kept[1]
         age = self.age_cycles(exposure)
         cracks = self.paths.cracks_after(self._path_cycles(exposure, age))
-        return replace(cracks, absent=age < 0) if ONSET in self.model.prior.rows else cracks
+        cracks = replace(cracks, absent=age < 0) if ONSET in self.model.prior.rows else cracks
+        vars(self)["_cracks"] = exposure.tobytes(), cracks
+        return cracks
 
     @property
     def m(self) -> Floats:

@@ -96,7 +96,7 @@ def _under(
 ) -> Prognosis:
     model = cloud.model
     elapsed = cloud.path_cycles(exposure)
-    now = cloud.paths.cracks_after(elapsed)
+    now = replace(cloud.cracks_at(exposure), absent=None)
 
     criterion_mm = _criterion_mm(cloud, survived, ahead.highest, future)
     range_end_mm = min(model.structure.valid_mm[1], float(np.exp(model.ln_edges[-1])))

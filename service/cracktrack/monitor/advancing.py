@@ -137,12 +137,12 @@ def _commit(database: Database, cache: Cache, work: _Work, progress: _Progress) 
 
 
 def _pack(work: _Work, progress: _Progress) -> Packed:
-    before, after = map(tracking.state_to_arrays, (work.start.state, progress.state))
-    origin = work.start.snapshot
-    shared = origin.particles if origin and snapshots.same_particles(before, after) else None
+    before, after = (each.belief.cloud.particles for each in (work.start.state, progress.state))
+    origin, arrays = work.start.snapshot, tracking.state_to_arrays(progress.state)
+    shared = origin.particles if origin and before is after else None
     cursor = Cursor(progress.steps[-1].key, work.arrivals)
     position = progress.state.observations
-    return snapshots.pack(work.standing.revision + 1, position, cursor, after, shared)
+    return snapshots.pack(work.standing.revision + 1, position, cursor, arrays, shared)
 
 
 def _write_steps(

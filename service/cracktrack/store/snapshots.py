@@ -56,10 +56,6 @@ def pack(
     return Packed(Snapshot(revision, position, cursor, revision), content, own)
 
 
-def same_particles(first: Arrays, second: Arrays) -> bool:
-    return first[_PARTICLES] is second[_PARTICLES]
-
-
 def listed(connection: Connection, serial: int) -> list[Snapshot]:
     """In the order of their writing. One whose cursor is damaged counts as lost."""
     found = []
