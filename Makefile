@@ -9,13 +9,15 @@ IS_NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$name $(IS_NEW_ENOUGH) 2>/dev/null && echo $$name && exit; done; echo python3)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: help demo test lint format benchmark
+.PHONY: help demo test test-slow lint format benchmark
 .NOTPARALLEL:
 
 help:
 	@echo "make demo       run the service with a few simulated panels"
-	@echo "make test       run the tests"
+	@echo "make test       run the tests, but for the slow ones"
+	@echo "make test-slow  run those: statistics, crashes and fuzzing"
 	@echo "make lint       check style, types and the layers of imports"
 	@echo "make format     format the code"
 	@echo "make benchmark  time a POST beside ProgPy and the floor"
@@ -24,7 +26,10 @@ demo: $(VENV)/.runtime
 	@$(BIN)/cracktrack demo $(DEMO_ARGS)
 
 test: $(VENV)/.development
-	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(PYTEST_ARGS)
+	$(PYTEST) -m "not slow" $(PYTEST_ARGS)
+
+test-slow: $(VENV)/.development
+	$(PYTEST) -m slow $(PYTEST_ARGS)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

@@ -100,6 +100,7 @@ def test_a_historys_future_reaches_the_other_folds_and_never_its_own_forecasts(c
     assert medians(after, taught) != medians(before, taught)
 
 
+@pytest.mark.slow
 def test_neither_processes_nor_the_order_of_histories_change_a_result(compared):
     told = []
     arguments = parsed(template(), [RUN_OUT, *reversed(FLEET)])

@@ -8,6 +8,8 @@ from benchmarks.backtests import figures
 from cracktrack import tracking
 from tests.assets import model_of, run, size_rows
 
+pytestmark = pytest.mark.slow
+
 TEMPLATE = virkler.TEMPLATE | {"filter": {"particles": 1000}}
 
 

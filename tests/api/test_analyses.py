@@ -191,6 +191,7 @@ def test_a_shutdown_ends_the_analysis_and_answers_its_client(sleepers, tmp_path,
     assert has_ended(sleepers[0])
 
 
+@pytest.mark.slow
 def test_a_worker_does_not_outlive_a_killed_service(tmp_path):
     """They share a standard error, which ends only when both have gone."""
     command = [sys.executable, "-c", ENDLESS_SERVICE, sqlite_url(tmp_path)]

@@ -167,6 +167,7 @@ def test_a_bad_parameter(client, route, field):
     assert fields(client.get(f"/v1/{route}")) == [field]
 
 
+@pytest.mark.slow
 def test_posts_at_once_to_two_services_lose_nothing(database_url):
     documents = histories(1, 2, 3)
     with (

@@ -35,6 +35,7 @@ def member(client, fleet, path):
     return path
 
 
+@pytest.mark.slow
 def test_an_asset_stays_on_its_version_until_it_is_asked_to_move(database_url):
     path, document = "/v1/assets/a", {"fleet": "f"}
     old, new = learned(histories(1, 2)).prior, learned(histories(1, 2, 3)).prior

@@ -28,6 +28,8 @@ from tests.monitor.fleet_cases import TEMPLATE, histories
 from tests.networks import plate_bundle
 from tests.servers import PATIENCE_S, server_thread, sqlite_url
 
+pytestmark = pytest.mark.slow
+
 ADMIN = keys.new_secret()
 EXAMPLES = int(os.environ.get("CRACKTRACK_FUZZ_EXAMPLES", 6))
 JSON = "application/json"

@@ -36,6 +36,7 @@ def short_demo(temporary_folder, *flags):
                 process.kill()
 
 
+@pytest.mark.slow
 def test_a_piped_demo_shows_estimates_beside_the_truth_and_ends(tmp_path):
     with short_demo(tmp_path) as process:
         output = process.communicate(timeout=2 * PATIENCE_S)[0]
@@ -49,6 +50,7 @@ def test_a_piped_demo_shows_estimates_beside_the_truth_and_ends(tmp_path):
     assert not list(tmp_path.glob("cracktrack-*"))
 
 
+@pytest.mark.slow
 def test_the_demo_can_keep_serving_and_cleans_up_when_stopped(tmp_path):
     with short_demo(tmp_path, "--keep-serving") as process:
         output = "".join(takewhile(lambda line: "Ctrl-C" not in line, process.stdout))

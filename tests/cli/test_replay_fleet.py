@@ -40,6 +40,7 @@ def replay(cracktrack, fleets, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_the_estimates_are_the_services(replay, tmp_path):
     cases = {
         "new": (MEMBER, READINGS),
@@ -91,6 +92,7 @@ def test_growth_of_its_own_drops_what_was_learned(replay):
     ],
     ids=["name", "whole", "start", "denser", "total-length"],
 )
+@pytest.mark.slow
 def test_its_own_history_is_left_out(replay, flags, case, reason):
     outcome = replay(*flags, **case)
     assert outcome.stdout == replay(*flags, **case, fleet="without-a").stdout != ""

@@ -27,6 +27,7 @@ def runs(monkeypatch):
     return asked
 
 
+@pytest.mark.slow
 def test_a_study_is_printed_and_written_with_an_index(cracktrack, tmp_path):
     outcome = cracktrack("reproduce", "panel", "--quick", "--out", tmp_path / "new" / "folder")
     folder = tmp_path / "new" / "folder"

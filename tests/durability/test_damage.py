@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+import pytest
 from sqlalchemy import delete, select, update
 
 from cracktrack.store import Database
@@ -11,6 +12,8 @@ from cracktrack.store.tables import particles, snapshots
 from tests.api.checks import all_pages, problem
 from tests.durability.rig import PATHS, audit, under_load
 from tests.servers import server_thread, sqlite_url
+
+pytestmark = pytest.mark.slow
 
 
 def flip_a_bit_in_each_state(connection):

@@ -13,6 +13,8 @@ from tests.api.checks import expected_history, receive, statuses
 from tests.durability.rig import ASSET, PATHS, audit, under_load
 from tests.servers import PATIENCE_S, sqlite_url
 
+pytestmark = pytest.mark.slow
+
 SERVICE_RESTART = 1012  # a close code
 
 

@@ -36,6 +36,7 @@ def test_a_backlog_shows_progress_slice_by_slice(process, expected):
     assert [each.estimate for each in standings] == [expected[3], expected[7], expected[9]]
 
 
+@pytest.mark.slow
 def test_any_interleaving_of_two_processes_gives_the_in_order_history(process, expected):
     pair, shown = (process, process.another()), 0
     for index, row in enumerate(shuffled(ROWS)):
@@ -61,6 +62,7 @@ def test_a_replay_keeps_the_last_estimate_on_show_until_it_catches_up(process, e
 
 
 @pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.slow
 def test_a_backfill_does_not_freeze_the_live_estimate(process, restarts, expected):
     old, stored, live = ROWS[:10], ROWS[10:30], ROWS[30:]
     process.finish(stored)

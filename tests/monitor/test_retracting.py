@@ -33,6 +33,7 @@ def verdicts(receipt):
 
 
 @pytest.mark.parametrize("at", [0, 20, 39])
+@pytest.mark.slow
 def test_the_estimate_is_as_if_the_record_had_never_been_sent(process, at):
     before = process.finish(ROWS).estimate
     shown = take_back(process, ROWS[at]).standing
@@ -70,6 +71,7 @@ def test_a_correction_takes_its_place_and_a_resend_brings_nothing_back(process):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_any_interleaving_with_unfinished_replays_ends_in_the_same_estimate(process, seed):
     rng, pair, standing = np.random.default_rng(seed), (process, process.another()), {}
     retracted = Counter()

@@ -56,6 +56,7 @@ def file(original, tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_an_installation_moves_whole_and_goes_on(original, file, database_url, tmp_path):
     assert restore(file, database_url).had_checksum
     back_up(database_url, tmp_path / "again.db")

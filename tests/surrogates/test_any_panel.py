@@ -89,6 +89,7 @@ def test_unlike_stringers_and_the_skin_carry_the_load_between_them():
         assert in_skin_n + in_bars_n.sum() == pytest.approx(20_000, rel=0.003)
 
 
+@pytest.mark.slow
 def test_skin_gauges_and_unlike_stringers_converge_with_the_mesh():
     gauges = [skin_gauge(*each) for each in [(-44, 6), (30, 14, 45), (98, 0), (0, -70, 90)]]
     cracks = [Crack(50, 3, 20), Crack(-30, 0, 20), Crack(30, -2, 6)]

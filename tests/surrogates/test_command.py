@@ -77,6 +77,7 @@ def test_predict_lists_the_shipped_bundles_for_an_unknown_one(predict):
     assert "the shipped bundles are: reference-panel" in err
 
 
+@pytest.mark.slow
 def test_a_build_that_is_killed_goes_on_from_what_it_had_solved(run, predict, tmp_path):
     panel, out = tmp_path / "panel.toml", tmp_path / "new" / "bundle"
     panel.write_text(SMALL_PANEL_TOML)

@@ -8,6 +8,7 @@ RUNS = 200
 
 
 @pytest.mark.parametrize("label", ["no fleet", "fleet"])
+@pytest.mark.slow
 def test_truth_from_the_prior_falls_in_each_tail_one_time_in_twenty(label):
     model = models(particles=500)[label]
     counts = np.sum([misses(model, seed) for seed in range(RUNS)], axis=0)

@@ -20,6 +20,7 @@ from tests.tracking.fleets import (
 )
 
 
+@pytest.mark.slow
 def test_a_second_load_teaches_the_effect_of_load():
     high, between = replace(PLAIN, stress_mpa=130), replace(PLAIN, stress_mpa=105)
     at_high = [each | {"load": stress(130)} for each in histories(high, 15, first=100)]

@@ -23,6 +23,7 @@ from tests.tracking.fleets import (
 )
 
 
+@pytest.mark.slow
 def test_many_rounded_histories_give_the_true_lives_and_spreads():
     prior, summary = learned(ROUGH, 300)
     found = lives(ROUGH.template(), prior, filter={"particles": 50_000})
@@ -105,6 +106,7 @@ def test_coarse_rounding_is_allowed_for_though_the_noise_is_understated(readings
 
 
 @pytest.mark.parametrize("schedule", ["by cycles", "by share of life", "by size"])
+@pytest.mark.slow
 def test_few_readings_that_bunch_at_like_sizes_are_not_misread(schedule):
     alloy, rng, documents = (
         replace(ROUGH, level_sd=0.02, scatter=0.05),

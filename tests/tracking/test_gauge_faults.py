@@ -39,6 +39,7 @@ WOBBLE = np.random.default_rng(0).normal(size=40)
     ],
     ids=["null", "zero", "held", "railed", "step", "ramp", "two steps", "wild", "spikes"],
 )
+@pytest.mark.slow
 def test_the_gauge_nearest_the_crack_may_fail(status, value):
     found = tracked(one_gauge(frames(32), S14, 6, value))
     assert faults(found) == {"S14": status}
@@ -141,6 +142,7 @@ def test_a_history_for_the_fleet_is_not_swayed_by_bad_gauges():
     assert np.all(np.abs(np.array(history.size_mm) - 30) < 4 * np.array(history.noise_mm))
 
 
+@pytest.mark.slow
 def test_the_independent_paths_meet_the_targets():
     outcomes = [field.run_once(field.STUDIES["faults"], run, particles=500) for run in range(10)]
     assert field.meets_targets(outcomes), field.mean_score(outcomes)

@@ -44,12 +44,14 @@ def test_a_known_crack_has_the_independent_solvers_life(path, life_cycles):
     assert rul.p05 < life_cycles < rul.p95  # the surrogate's error in K is all the spread there is
 
 
+@pytest.mark.slow
 def test_errors_at_three_quarters_of_life_meet_the_targets():
     asset = panel(sources=EXACT_LOAD, filter=FEW)
     mean = Score(*np.mean([run_once(asset, seed, (0.75,))[0] for seed in range(16)], axis=0))
     assert mean.meets_targets(), mean
 
 
+@pytest.mark.slow
 def test_the_papers_filter_finds_the_crack():
     asset = panel(sources=EXACT_LOAD, filter={"particles": 2000, "method": "sir"})
     (score,) = run_once(asset, 1, (0.9,))

@@ -152,6 +152,7 @@ def stored_and_read_back(model, state):
     suppress_health_check=[HealthCheck.too_slow],
 )
 @given(data=st.data())
+@pytest.mark.slow
 def test_any_log_gives_finite_estimates_and_storing_the_state_changes_none(name, data):
     model = model_named(name)
     kept = stored = tracking.initial_state(model)

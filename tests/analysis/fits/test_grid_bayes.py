@@ -110,6 +110,7 @@ def test_with_one_load_the_split_is_in_the_middle_of_the_growth():
     assert result.split_cycles == round(middle, -2)
 
 
+@pytest.mark.slow
 def test_a_small_flaw_long_before_the_readings_does_not_collapse_the_grid():
     """The reference grid is in the size at the first reading, and along the ridge."""
     cycles, before = np.linspace(0, 1500, 30), cycles_between(0.05, 10)

@@ -60,6 +60,7 @@ def gaps_in_sds(stage, mass):
 
 
 @pytest.mark.parametrize("stage", ["before", "after"])
+@pytest.mark.slow
 def test_parameters_match_brute_force(fusion, masses, stage):
     assert gaps_in_sds(getattr(fusion, stage), masses[stage]).max() < 0.04
 

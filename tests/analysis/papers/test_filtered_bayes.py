@@ -5,6 +5,7 @@ import pytest
 from cracktrack.analysis.papers import filtered_bayes
 
 
+@pytest.mark.slow
 def test_filtered_bayes_is_conservative_and_least_squares_by_the_paper_is_not():
     (table,) = filtered_bayes.run(quick=True).tables
     rows = {row[0]: dict(zip(table.columns, row, strict=True)) for row in table.rows}  # the latest
