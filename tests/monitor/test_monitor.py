@@ -3,11 +3,13 @@
 import asyncio
 import threading
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from cracktrack import tracking
+from cracktrack.inference.sir import Sir
 from cracktrack.monitor import Monitor, UnknownAssetError, advancing, scheduler
 from cracktrack.monitor.feed import Deletion, Feed
 from cracktrack.tracking import stepping
@@ -118,6 +120,32 @@ def test_an_owed_move_is_made_as_upkeep_and_only_once(database, monkeypatch):
         return (await monitor.observe("a", ROWS[1:2], patiently())).standing.estimate
 
     assert run(database, scenario) == expected
+    assert all("upkeep" in name for name in movers)
+
+
+def test_upkeep_is_not_lost_on_a_state_that_is_evicted_meanwhile(database, monkeypatch):
+    always_moving = PLATE | {"filter": PLATE["filter"] | {"method": "sir"}}
+    movers, real_move, both_are_in = [], Sir.move, threading.Event()
+
+    def move(*arguments):
+        both_are_in.wait(PATIENCE_S)
+        movers.append(threading.current_thread().name)
+        return real_move(*arguments)
+
+    async def scenario(monitor):
+        for name in "ab":
+            await monitor.define(name, always_moving, may_replace=True)
+            await monitor.observe(name, ROWS[:1], patiently())
+        both_are_in.set()
+        count = partial(
+            monitor.metrics.registry.get_sample_value, "cracktrack_upkeep_seconds_count"
+        )
+        await asyncio.to_thread(wait_until, lambda: count() == 2)
+        return (await monitor.observe("a", ROWS[1:2], patiently())).standing.estimate
+
+    expected = folded(always_moving, ROWS[:2])[-1]
+    monkeypatch.setattr(Sir, "move", move)
+    assert run(database, scenario, cached_assets=1) == expected
     assert all("upkeep" in name for name in movers)
 
 

@@ -46,7 +46,7 @@ class Settings:
     read_timeout_s: float = 30  # for a request's headers, and for a body that stalls
     threads: int = 2  # assets that are filtered at once
     cached_assets: int = 2_000  # whose state stays in memory
-    cache_mb: float = 512  # for those states
+    cache_mb: float = 384  # for those states
     scratch_mb: float = 8_192  # of a temporary file, for what other states have worked out
     max_pending: int = 20_000  # records of one asset that wait to be filtered
     max_backlog: int = 200_000  # the same, of all assets

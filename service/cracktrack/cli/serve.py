@@ -74,7 +74,7 @@ def serve(
     cached_assets: Annotated[
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
     ] = 2_000,
-    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 512,
+    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 384,
     scratch_mb: Annotated[
         int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
     ] = 8_192,

@@ -33,8 +33,7 @@ class LiveState:
             return self._settled
 
     def put_aside(self, scratch: Scratch, serial: int, generation: int) -> None:
-        """Only a panel's workings cost more to compute than to read."""
-        if self.snapshot is None or self.model.bundle is None:
+        if self.snapshot is None:
             return
         cloud, of_paths = self.state.belief.cloud, (generation, self.snapshot.particles)
         if cloud.has_paths and not scratch.has((serial, "paths"), of_paths):

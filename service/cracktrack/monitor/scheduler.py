@@ -34,6 +34,7 @@ class Scheduler:
         self._backlog_turns = asyncio.Semaphore(threads)
         self._workers: dict[str, asyncio.Task[None]] = {}
         self._requested: set[str] = set()
+        self._unsettled: set[str] = set()  # those that wait for upkeep
         self._sweeper: asyncio.Task[None] | None = None
         self.backlog = 0  # pending records of all assets, at the last sweep
 
@@ -85,18 +86,25 @@ class Scheduler:
         if standing.due:
             self._requested.add(standing.id)
         elif (live := self._cache.latest(standing.serial)) and live.owes_move:
-            asyncio.get_running_loop().call_later(_UPKEEP_DELAY_S, self._keep_up, standing.serial)
+            asyncio.get_running_loop().call_later(_UPKEEP_DELAY_S, self._keep_up, standing.id)
 
-    def _keep_up(self, serial: int) -> None:
-        if self._sweeper:
-            self._upkeep.submit(self._settle, serial)
+    def _keep_up(self, asset_id: str) -> None:
+        if self._sweeper and asset_id not in self._unsettled:
+            self._unsettled.add(asset_id)
+            self._upkeep.submit(self._settle, asset_id)
 
-    def _settle(self, serial: int) -> None:
+    def _settle(self, asset_id: str) -> None:
+        self._unsettled.discard(asset_id)
         # Should the move fail, the next step meets the same failure and reports it.
         with suppress(Exception):
-            if (live := self._cache.latest(serial)) and live.owes_move:
+            with self._database.read() as connection:
+                if (standing := assets.find(connection, asset_id)) is None or standing.due:
+                    return  # its next step is about to make the move
+                live = self._cache.shown(connection, standing)
+            if live and live.owes_move:
                 with self._metrics.upkeep_s.time():
                     live.settled()
+                self._cache.keep(standing, live)  # it may have been evicted meanwhile
 
     async def _sweep(self) -> None:
         """Find the work that a crash, an outage or a process that has gone left undone."""
