@@ -24,6 +24,7 @@ from cracktrack.tracking import SimulatedCrack
 FRAMES, STAGES, LIVES = 75, range(5, 56, 5), 3
 PACES = {"2,000 frames a life": 2000, f"{FRAMES} frames a life": FRAMES}
 TARGET_RATE, BUDGET_MS = 60, 100
+UPKEEP = "cracktrack_upkeep_seconds_sum"
 PAGE = "/v1/assets?sort=rul_p05&limit=100"
 
 
@@ -78,11 +79,13 @@ def wait_for_upkeep(service: Service) -> float:
 
 def sustained(service: Service, label: str, frames: list) -> float:
     client, start = service.client(), time.perf_counter()
-    cpu_s = client.metric("process_cpu_seconds_total")
+    cpu_s, moves_s = map(client.metric, ("process_cpu_seconds_total", UPKEEP))
     drive(service, frames, clients=4)
     rate = len(frames) / (wait_for_upkeep(service) - start)
     cpu_ms = 1000 * (client.metric("process_cpu_seconds_total") - cpu_s) / len(frames)
     print_row(f"Sustained, {label}", f"{rate:.1f} a second, {cpu_ms:.0f} ms of CPU each")
+    print_row("Upkeep for each, ms", 1000 * (client.metric(UPKEEP) - moves_s) / len(frames))
+    print_row("Resident, MB", client.metric("process_resident_memory_bytes") / 1e6)
     return rate
 
 

@@ -22,6 +22,7 @@ PANEL, FUSELAGE = (
 )
 POSITIONS_MM = ((0, 0), (-150, -40), (140, 70))
 DATABASE = "service.db"
+IDLE_S = 30  # well before the service closes a connection
 
 
 class Client:
@@ -29,8 +30,12 @@ class Client:
 
     def __init__(self, port: int) -> None:
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
+        self._used_at_s = time.monotonic()
 
     def send(self, method: str, path: str, body: object = None) -> tuple[int, bytes]:
+        if time.monotonic() > self._used_at_s + IDLE_S:
+            self._connection.close()  # the next request opens it again
+        self._used_at_s = time.monotonic()
         self._connection.request(method, path, None if body is None else json.dumps(body).encode())
         response = self._connection.getresponse()
         return response.status, response.read()

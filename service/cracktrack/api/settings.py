@@ -46,8 +46,8 @@ class Settings:
     read_timeout_s: float = 30  # for a request's headers, and for a body that stalls
     threads: int = 2  # assets that are filtered at once
     cached_assets: int = 2_000  # whose state stays in memory
-    cache_mb: float = 384  # for those states
-    scratch_mb: float = 8_192  # of a temporary file, for what other states have worked out
+    cache_mb: float = 256  # for those states
+    scratch_mb: float = 16_384  # of a temporary file, for what other states have worked out
     max_pending: int = 20_000  # records of one asset that wait to be filtered
     max_backlog: int = 200_000  # the same, of all assets
     max_replay: int = 100_000  # records that may follow a late one

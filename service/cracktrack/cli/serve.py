@@ -74,10 +74,10 @@ def serve(
     cached_assets: Annotated[
         int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
     ] = 2_000,
-    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 384,
+    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 256,
     scratch_mb: Annotated[
         int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
-    ] = 8_192,
+    ] = 16_384,
     max_pending: Annotated[
         int, setting("--max-pending", "An asset this many records behind gets 429.", min=1)
     ] = 20_000,

@@ -16,8 +16,8 @@ class Limits:
     max_backlog: int = 200_000  # the same, of all assets
     max_replay: int = 100_000  # records that may follow a late one
     max_particles: int = 200_000
-    cache_mb: float = 384
-    scratch_mb: float = 8_192
+    cache_mb: float = 256
+    scratch_mb: float = 16_384
 
 
 DEFAULT_LIMITS = Limits()

@@ -8,6 +8,7 @@ from contextlib import nullcontext, suppress
 from cracktrack.monitor.advancing import advance
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.feed import Feed
+from cracktrack.monitor.heap import trim_heap
 from cracktrack.monitor.metrics import Metrics
 from cracktrack.store import Database, DatabaseError, assets
 from cracktrack.store.assets import Standing
@@ -117,6 +118,7 @@ class Scheduler:
                 is_first = False
             except Exception as error:  # whatever it was, the next sweep must still happen
                 logger.warning("Could not look for pending work: %s", error)
+            await asyncio.to_thread(trim_heap)
             await asyncio.sleep(SWEEP_S)
 
     def _due(self, with_faults: bool) -> list[str]:
