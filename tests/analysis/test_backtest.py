@@ -48,6 +48,7 @@ def track_named(evaluation, variant, name):
     return next(each for each in evaluation.variants[variant].tracks if each.name == name)
 
 
+@pytest.mark.slow
 def test_each_fold_learns_once_for_each_law_from_all_the_others(compared):
     evaluation, lessons = compared
     assert sorted(name for fold in evaluation.folds for name in fold.scored) == [

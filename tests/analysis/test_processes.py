@@ -18,6 +18,7 @@ with workers(2, None) as crew:
 """
 
 
+@pytest.mark.slow
 def test_workers_do_not_outlive_a_killed_parent():
     """They share its standard output, which ends only when the last of them has gone."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}

@@ -75,6 +75,7 @@ def has_ended(process):
     return wait_until(lambda: process.returncode is not None)
 
 
+@pytest.mark.slow
 def test_it_uses_the_believed_records_of_a_surrogate_and_changes_nothing(client, path):
     truth = assets.merged(PANEL, {"initial": {"size_mm": 15, "x_mm": 20, "y_mm": 30}})
     crack = tracking.simulate(assets.model_of(truth), seed=1)
@@ -111,6 +112,7 @@ def test_it_says_when_the_estimate_has_started_over(client, path):
     assert warnings[-1]["code"] == "estimate_restarted"
 
 
+@pytest.mark.slow
 def test_it_waits_for_the_records_of_a_fleets_asset(client, fleet, path, gate):
     teach(client, fleet, histories(1, 2))
     definition = tracking.parse_asset(client.put(path, json={"fleet": fleet}).json())

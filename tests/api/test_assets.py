@@ -57,6 +57,7 @@ def test_a_bad_definition_is_named_and_not_stored(client, path, change, field):
     assert client.get(path).status_code == 404
 
 
+@pytest.mark.slow
 def test_the_list_sorts_filters_and_pages(database_url):
     sizes_mm = {"b": 10, "B": 10, "a": 10, "c": 20, "_": 5}
     with server_thread(database_url) as client:

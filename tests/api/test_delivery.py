@@ -64,6 +64,7 @@ def test_every_delivery_gives_the_same_result(client, deliver, rows, expected):
     assert_ends_as(client, expected)
 
 
+@pytest.mark.slow
 def test_two_services_on_one_database_agree(database_url):
     rows = plate_rows(12)
     with server_thread(database_url) as first, server_thread(database_url) as second:
@@ -76,6 +77,7 @@ def test_two_services_on_one_database_agree(database_url):
         assert first.get(f"{PATH}/rul").json() == second.get(f"{PATH}/rul").json()
 
 
+@pytest.mark.slow
 def test_a_kill_loses_nothing_and_the_work_resumes_by_itself(tmp_path, rows, expected):
     database, backlog, other = sqlite_url(tmp_path), plate_rows(200), "/v1/assets/b"
     early, late = rows[::2], rows[1::2]

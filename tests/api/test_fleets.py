@@ -118,6 +118,7 @@ def test_a_new_template_keeps_the_histories_if_they_fit_it(client, fleet):
     assert client.get(f"{route}?version=2").json()["growth"]["scatter"] == 0.1
 
 
+@pytest.mark.slow
 def test_lists_page_and_odd_names_stay_text(database_url):
     odd = ["'); DROP TABLE fleets; --", "../../b/", "<script>", "=1+1", "%00?#", "B", "é", "{0}"]
     with server_thread(database_url) as client:

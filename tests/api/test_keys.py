@@ -82,6 +82,7 @@ def close_code(websocket):
     return closed.value.rcvd.code
 
 
+@pytest.mark.slow
 def test_every_route_has_its_scope(client, routes):
     def allowed(scope, name="absent", **more):
         return let_in(client, new_key(client, scope, **more)["key"], routes, 403, name)

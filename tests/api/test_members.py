@@ -96,6 +96,7 @@ def test_an_asset_cannot_claim_one_version_and_keep_the_prior_of_another(client,
     assert fields(client.put(f"{path}?replace=true", json=edited)) == ["growth.learned"]
 
 
+@pytest.mark.slow
 def test_an_assets_own_readings_never_count_twice(database_url):
     path, others = "/v1/assets/a", learned(histories(1, 2)).prior
     with server_thread(database_url) as client:
@@ -186,6 +187,7 @@ def test_wait_bounds_the_wait_for_an_asset_and_not_the_learning(client, fleet, m
     assert teach(client, fleet, histories(1), wait=0)["prior"]
 
 
+@pytest.mark.slow
 def test_an_asset_that_is_behind_or_damaged_is_waited_for(tmp_path, request):
     url, item = sqlite_url(tmp_path), [{"asset": "a"}]
     with server_thread(url, max_wait_s=0.05) as client:
@@ -206,6 +208,7 @@ def test_an_asset_that_is_behind_or_damaged_is_waited_for(tmp_path, request):
         assert teach(client, "f", item)["duplicate"] == ["a"]
 
 
+@pytest.mark.slow
 def test_a_pinned_prior_outlives_its_fleet(postgres_url):
     path, prior = "/v1/assets/a", learned(histories(1, 2)).prior
     with server_thread(postgres_url) as client:

@@ -4,6 +4,7 @@ import json
 import re
 
 import psycopg
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from cracktrack import tracking
@@ -70,6 +71,7 @@ def test_every_reference_in_the_openapi_document_resolves(client):
     assert "HTTPValidationError" not in referred
 
 
+@pytest.mark.slow
 def test_the_openapi_examples_work(client):
     paths = client.get("/openapi.json").json()["paths"]
 

@@ -31,6 +31,7 @@ def in_order(rows, document=WATCHED):
     return [(cycles, old, new) for (_, old), (cycles, new) in pairwise(found) if old != new]
 
 
+@pytest.mark.slow
 def test_changes_are_right_after_late_data_a_retraction_and_a_new_definition(
     database_url, path, monkeypatch
 ):

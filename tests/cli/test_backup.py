@@ -12,6 +12,7 @@ def _in_an_empty_folder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_running_service_is_backed_up_and_restored(cracktrack, tmp_path, monkeypatch):
     with server_thread(sqlite_url(tmp_path)) as client:
         client.put("/v1/assets/a", json=PLATE)

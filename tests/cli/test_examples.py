@@ -26,6 +26,7 @@ def test_every_asset_is_valid(path):
 
 
 @pytest.mark.parametrize("name", ["fuselage", "panel"])
+@pytest.mark.slow
 def test_replay_finds_the_simulated_truth(cracktrack, name):
     files = f"examples/{name}-asset.json examples/{name}-simulated.csv"
     assert f"cracktrack replay {files}" in (EXAMPLES / "README.md").read_text()
@@ -37,6 +38,7 @@ def test_replay_finds_the_simulated_truth(cracktrack, name):
     assert trouble(estimate["warnings"]) == []
 
 
+@pytest.mark.slow
 def test_in_the_field_the_crack_and_the_bad_gauges_are_found(cracktrack):
     readings = EXAMPLES / "field-simulated.csv"
     outcome = cracktrack("replay", EXAMPLES / "field-asset.json", readings, "--json")
@@ -64,6 +66,7 @@ def test_the_fleet_finds_its_departure_and_the_next_straps_life(cracktrack, tmp_
     assert fleet["warnings"] == estimate["warnings"] == []
 
 
+@pytest.mark.slow
 def test_the_fits_move_toward_the_simulated_truth(cracktrack, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -14,6 +14,7 @@ from tests.servers import PATIENCE_S, Client
 SECRET = keys.new_secret()
 
 
+@pytest.mark.slow
 def test_every_line_is_json_and_none_holds_a_key(tmp_path, monkeypatch):
     monkeypatch.setenv("CRACKTRACK_ADMIN_KEY", SECRET)
     flags = ["--port", "0", "--access-log", "--log-format", "json", "--log-level", "debug"]

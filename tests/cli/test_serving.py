@@ -24,6 +24,7 @@ def taken_port():
         yield listener.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_the_service_starts_with_a_file_in_its_folder_and_stops_on_ctrl_c(tmp_path):
     command = [sys.executable, "-m", "cracktrack", "serve", "--port", "0", "--access-log"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:

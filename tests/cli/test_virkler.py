@@ -18,6 +18,7 @@ def specimen(virkler_csv):
         return [row for row in csv.DictReader(file) if row["specimen"] == "1"]
 
 
+@pytest.mark.slow
 def test_replay_and_the_service_agree_and_track_the_crack(cracktrack, specimen, tmp_path):
     life_cycles = int(specimen[-1]["cycles"])
     seen = [row for row in specimen if int(row["cycles"]) <= 0.75 * life_cycles]

@@ -179,6 +179,7 @@ def test_flags_follow_the_in_order_result(process):
     assert process.flags() == [None, wild, wild, None, wild]
 
 
+@pytest.mark.slow
 def test_an_update_costs_the_same_after_ten_times_the_history(process):
     rows = plate_rows(202)
 

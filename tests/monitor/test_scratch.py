@@ -69,6 +69,7 @@ def test_memory_is_bounded_in_bytes_and_the_newest_always_stays():
     assert (recent.get(4), recent.size_bytes) == ("d", 500)
 
 
+@pytest.mark.slow
 def test_assets_that_evict_each_other_get_the_same_estimates_and_redo_no_work(
     tmp_path, monkeypatch
 ):

@@ -104,6 +104,7 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(database, database_url
     assert len(everything(database_url)[fleet_priors]) == 2
 
 
+@pytest.mark.slow
 def test_rows_are_streamed(database, database_url, tmp_path):
     rows = [{"sha256": str(n), "name": "", "content": bytes(2**18)} for n in range(80)]
     with database.write() as connection:
@@ -174,6 +175,7 @@ def test_a_database_of_a_newer_release_is_not_backed_up(database, database_url, 
         back_up(database_url, tmp_path / "backup.db")
 
 
+@pytest.mark.slow
 def test_a_backup_of_an_older_revision_is_upgraded(database_url, tmp_path):
     dump = RELEASED / "revision-0002.sql"
     sql(tmp_path / "old.db", dump.read_text())

@@ -1,6 +1,7 @@
 import json
 from contextlib import closing
 
+import pytest
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import MetaData, insert, select, text
@@ -36,6 +37,7 @@ def contents(database, tables):
         }
 
 
+@pytest.mark.slow
 def test_a_database_from_before_fleets_upgrades_whole(database_url, tmp_path_factory):
     *rows, last = sorted(panel_rows(4), key=lambda row: row["cycles"])
     with server_thread(donor := sqlite_url(tmp_path_factory.mktemp("donor"))) as client:
@@ -59,6 +61,7 @@ def test_a_database_from_before_fleets_upgrades_whole(database_url, tmp_path_fac
         assert [each["id"] for each in all_pages(client, "/v1/assets", fleet="f")] == ["new"]
 
 
+@pytest.mark.slow
 def test_an_older_database_gains_its_past_changes_of_status_and_ranks_as_before(
     database_url, tmp_path_factory
 ):

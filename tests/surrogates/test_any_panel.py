@@ -75,6 +75,7 @@ def test_the_networks_near_field_spans_that_field():
     assert_allclose(terms @ np.linalg.lstsq(terms, exact)[0], exact, atol=0.1)
 
 
+@pytest.mark.slow
 def test_unlike_stringers_and_the_skin_carry_the_load_between_them():
     """Across the section at y = 12, which passes 12 mm above the crack."""
     nodes, weights = np.polynomial.legendre.leggauss(90)

@@ -68,6 +68,7 @@ def test_a_center_crack_in_a_strip_has_the_handbook_k(bare_strip, half_length_mm
     assert_allclose(solution.stress_intensity_mpa_sqrt_m, expected, rtol=0.0015)
 
 
+@pytest.mark.slow
 def test_results_converge_with_refinement_even_for_the_hardest_cracks():
     cracks = [
         (50, 3, 20),  # as near the edge as the domain allows, with the other tip at a stringer

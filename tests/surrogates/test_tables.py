@@ -44,6 +44,7 @@ def cases_of(cracks):
 @pytest.mark.parametrize(
     "flags", [(), ("--architecture", "paper", "--epochs", 60, "--jobs", 1)], ids=["shared", "paper"]
 )
+@pytest.mark.slow
 def test_a_table_gives_a_bundle_that_holds_between_its_cases(train, tmp_path, flags):
     assert train(table_text(CRACKS, tilt=0.2), *flags, steps=600).status == 0
     bundle, new = vet_bundle(load_bundle(tmp_path / "out").files), 0.9 * random_cracks(200, 1) + 1

@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from tests.assets import EXAMPLES
 from tests.servers import server_thread, sqlite_url
@@ -23,6 +24,7 @@ def cracktrack(*arguments):
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
+@pytest.mark.slow
 def test_a_panel_goes_from_its_file_to_a_tracked_crack(run, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

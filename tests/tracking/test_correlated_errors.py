@@ -122,6 +122,7 @@ def test_errors_that_do_not_carry_over_as_stated_are_a_poor_fit():
     assert "poor_fit" in trouble(found.warnings)
 
 
+@pytest.mark.slow
 def test_a_correlated_noise_is_learned():
     cycles, noises_mm = np.linspace(0, 1500, 150), np.linspace(0.1, 2, 96)
     readings_mm = size_after_mm(cycles) + 0.6 * unit_errors(150, 0.9)
@@ -191,6 +192,7 @@ def test_correlated_frames_are_worth_one_frame_of_their_generalized_mean():
 
 
 @pytest.mark.parametrize("lost", ["at random", "in turns"])
+@pytest.mark.slow
 def test_lost_gauges_never_make_correlated_frames_worth_more(lost):
     errors, definition = 10 * unit_errors((60, 20), 0.9), gauged(noise_correlation=0.9)
     whole = estimate_after(definition, frames(errors)).diagnosis.size_mm

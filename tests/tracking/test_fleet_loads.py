@@ -44,6 +44,7 @@ def test_a_change_of_load_within_a_history_is_allowed_for():
     assert lives(PLAIN.template(), prior)[1] == pytest.approx(true_lives(PLAIN)[1], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_learned_effect_of_the_ratio_holds_however_the_load_is_given():
     # At the same range, these cracks grow twice as fast.
     load, faster = {"max_stress_mpa": 160, "ratio": 0.5}, replace(PLAIN, rate_at_15_m=4e-7)

@@ -35,6 +35,7 @@ def test_many_rounded_histories_give_the_true_lives_and_spreads():
     assert 0.15 * summary.fits[0].noise_factor == pytest.approx(0.25 / 12**0.5, rel=0.2)
 
 
+@pytest.mark.slow
 def test_the_law_and_the_departure_add_up_to_the_true_rate():
     alloy = replace(ROUGH, start_mm=5, threshold=9.0, scatter=0.1)
     cycles = true_lives(alloy)[1] * np.arange(19) / 12
@@ -128,6 +129,7 @@ def test_few_readings_that_bunch_at_like_sizes_are_not_misread(schedule):
     assert late[0] < true_lives(replace(alloy, start_mm=15))[1] < late[2] < 2 * late[0]
 
 
+@pytest.mark.slow
 def test_exact_readings_of_cracks_that_run_away_are_learned():
     alloy = replace(ROUGH, m=5, start_mm=1, threshold=0.0, scatter=0.1)
     documents = [

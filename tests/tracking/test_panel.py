@@ -85,6 +85,7 @@ def test_each_bay_keeps_the_probability_that_a_grid_gives_it():
     assert sum(mode.probability for mode in detail.locations) == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.slow
 def test_common_errors_lost_gauges_and_size_readings_mix(frames):
     rng, rows = np.random.default_rng(1), []
     for index, frame in enumerate(frames[:66]):

@@ -26,6 +26,7 @@ def same_arrays(first, second):
 @pytest.mark.parametrize(
     ("method", "correlation"), [("resample_move", 0), ("resample_move", 0.3), ("sir", 0)]
 )
+@pytest.mark.slow
 def test_settling_and_storing_change_nothing(method, correlation):
     sources = {
         n: each | {"noise_correlation": correlation} for n, each in panel()["sources"].items()

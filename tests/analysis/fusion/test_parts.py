@@ -101,6 +101,7 @@ def test_r_hat_sees_a_faulty_chain(fault):
     assert 1.05 < convergence(values).r_hat < np.inf
 
 
+@pytest.mark.slow
 def test_stated_errors_match_the_spread_between_seeds():
     cycles = np.repeat([0, 500, 1000], 3)
     sizes_mm = exact.size_after_mm(cycles) * np.tile([0.9, 1, 1.1], 3)

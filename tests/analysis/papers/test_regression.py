@@ -7,6 +7,7 @@ from cracktrack.analysis.papers import regression
 from tests.exact import size_after_mm
 
 
+@pytest.mark.slow
 def test_the_error_of_m_alone_is_that_of_the_closed_form():
     errors, by_method = regression.run(quick=True).tables
     rows = {row[:3]: row[3:] for row in errors.rows}
