@@ -60,14 +60,15 @@ class Feed:
             if not self._mailboxes[asset_id]:
                 del self._mailboxes[asset_id]
 
-    def publish(self, news: News) -> None:
-        """Threads may finish in another order than they committed, so old news is dropped."""
+    def publish(self, news: News) -> bool:
+        """False for old news, which is dropped: threads may finish out of their commits' order."""
         version = news.serial, math.inf, False
         if isinstance(news, Standing):
             version = news.serial, news.edition, news.is_silent
         if version <= self._published.get(news.id, (0, 0, False)):
-            return
+            return False
         self._published[news.id] = version
         for topic in (news.id, None):
             for mailbox in self._mailboxes.get(topic, ()):
                 mailbox.put(news)
+        return True

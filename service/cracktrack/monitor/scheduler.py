@@ -80,8 +80,8 @@ class Scheduler:
             return advance(self._database, self._cache, asset_id)
 
     def _follow_up(self, standing: Standing) -> None:
-        self._feed.publish(standing)
-        self._metrics.note_estimate(standing.estimate)
+        if self._feed.publish(standing):
+            self._metrics.note_estimate(standing.estimate)
         if standing.fault:
             return
         if standing.due:
