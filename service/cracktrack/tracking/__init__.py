@@ -9,11 +9,19 @@ from cracktrack.tracking.estimates import estimate
 from cracktrack.tracking.fleet_prior import FleetPrior, parse_fleet_prior
 from cracktrack.tracking.fleet_summary import FleetSummary
 from cracktrack.tracking.fleets import LearnedFleet, inherit, learn_fleet
+from cracktrack.tracking.gratings import assign_peaks
 from cracktrack.tracking.histories import CrackHistory, size_source_of
 from cracktrack.tracking.load_records import LoadChange, LoadSeries
 from cracktrack.tracking.model import AssetModel, build_model, parse_asset
 from cracktrack.tracking.monitored import history_of
-from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
+from cracktrack.tracking.observations import (
+    Finding,
+    Observation,
+    Repair,
+    SizeReading,
+    StrainFrame,
+    WavelengthFrame,
+)
 from cracktrack.tracking.parsing import load_observation, parse_observation
 from cracktrack.tracking.records import ObservationKey
 from cracktrack.tracking.results import DiagnosisDetail, Estimate, RulDetail
@@ -51,6 +59,8 @@ __all__ = [
     "StepReport",
     "StrainFrame",
     "TrackState",
+    "WavelengthFrame",
+    "assign_peaks",
     "build_model",
     "decide",
     "diagnosis_detail",

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,8 +28,9 @@ from cracktrack.tracking.policy import check_policy
 from cracktrack.tracking.priors import crack_marginals, with_position
 from cracktrack.tracking.source_definitions import SizeSourceDefinition, SourceDefinition
 from cracktrack.tracking.structures import LoadedStructure, build_structure
-from cracktrack.tracking.validation import InvalidInputError, validate
+from cracktrack.tracking.validation import Fault, InvalidInputError, validate
 
+_MOST_FAULTS = 10
 _ONE_TIP = ("edge_crack", "compact_tension")
 
 
@@ -115,6 +117,12 @@ def size_multiple(field: str, source: SizeSourceDefinition, definition: AssetDef
     return 2.0 if source.measures == "2a" else 1.0
 
 
+def check_gauges(field: str, names: Iterable[str], known: Sequence[str]) -> None:
+    if unknown := [name for name in names if name not in known]:
+        reason = f"unknown gauge; the bundle has {', '.join(known)}"
+        raise InvalidInputError(Fault(f"{field}.{name}", reason) for name in unknown[:_MOST_FAULTS])
+
+
 def _pinned_prior(definition: AssetDefinition, prior: FleetPrior | None) -> FleetPrior | None:
     if definition.growth.learned is None:
         return None
@@ -144,6 +152,9 @@ def _source(
         reason = "strain needs a surrogate structure; this one predicts crack size only"
         raise InvalidInputError.at(f"sources.{name}.kind", reason)
     manifest = loaded.bundle.manifest
+    if source.fbg:
+        known = [gauge.name for gauge in manifest.gauges]
+        check_gauges(f"sources.{name}.fbg.gauges", source.fbg.gauges, known)
     return StrainSource(
         name,
         len(manifest.gauges),

@@ -30,6 +30,7 @@ from cracktrack.tracking.state import TrackState
 from cracktrack.tracking.timed import TimedReading
 from cracktrack.tracking.uncertain import Normal
 from cracktrack.tracking.validation import InvalidInputError
+from cracktrack.tracking.wavelengths import as_strain
 
 _MOST_READINGS = 200
 _SAMPLE = 64  # particles that say where the crack was
@@ -132,7 +133,7 @@ def _believed(
     """The readings that the estimate rests on: none from before a restart or a repair."""
     clock = replace(first_clock(model), cycles=None)
     readings: list[TimedReading] = []
-    for record in observations:
+    for record in (as_strain(model, each) for each in observations):
         if isinstance(record, StrainFrame) and record.baseline:
             continue
         clock = advanced(model, clock, record)

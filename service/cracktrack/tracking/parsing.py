@@ -3,20 +3,29 @@
 from collections.abc import Mapping
 
 from cracktrack.inference.strain import StrainSource
+from cracktrack.tracking.counting import counted
 from cracktrack.tracking.load_records import LoadChange, LoadRecord, check_load, load_schema
-from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import Finding, Observation, Repair, SizeReading, StrainFrame
-from cracktrack.tracking.validation import Fault, InvalidInputError, validate
-
-_MOST_FAULTS = 10
+from cracktrack.tracking.model import AssetModel, check_gauges
+from cracktrack.tracking.observations import (
+    Finding,
+    Frame,
+    Observation,
+    Repair,
+    SizeReading,
+    StrainFrame,
+    WavelengthFrame,
+)
+from cracktrack.tracking.validation import InvalidInputError, validate
+from cracktrack.tracking.wavelengths import check_wavelengths
 
 
 def parse_observation(model: AssetModel, document: object) -> Observation:
     """Raise `InvalidInputError` unless the document is a record that this asset can use."""
     if not isinstance(document, Mapping):
-        observation: Observation = validate(LoadChange, document)
-    elif of_load := load_schema(document):
-        observation = validate(of_load, document)
+        return validate(LoadChange, document)
+    document = counted(model.definition, document)
+    if of_load := load_schema(document):
+        observation: Observation = validate(of_load, document)
     elif "repair" in document:
         observation = validate(Repair, document)
     else:
@@ -32,6 +41,8 @@ def load_observation(document: Mapping[str, object]) -> Observation:
         return validate(of_load, document)
     if "microstrain" in document:
         return validate(StrainFrame, document)
+    if _has_wavelengths(document):
+        return validate(WavelengthFrame, document)
     if "repair" in document:
         return validate(Repair, document)
     if "found" in document:
@@ -41,7 +52,7 @@ def load_observation(document: Mapping[str, object]) -> Observation:
 
 def check_fit(model: AssetModel, observation: Observation) -> None:
     start = model.definition.initial.cycles
-    is_baseline = isinstance(observation, StrainFrame) and observation.baseline
+    is_baseline = isinstance(observation, Frame) and observation.baseline
     if start is not None and observation.cycles < start and not is_baseline:
         reason = f"{observation.cycles:.15g} is before the asset's initial.cycles, {start:.15g}"
         raise InvalidInputError.at("cycles", reason)
@@ -51,10 +62,12 @@ def check_fit(model: AssetModel, observation: Observation) -> None:
         model.lives.begun(observation)
     elif isinstance(observation, Finding):
         _check_inspects(model, observation.source)
-    elif not isinstance(observation, _schema_of(model, observation.source)):
+    elif isinstance(observation, Frame) != (_schema_of(model, observation.source) is StrainFrame):
         raise InvalidInputError.at("source", "takes another kind of reading")
     elif isinstance(observation, StrainFrame):
-        _check_gauges(model, observation)
+        check_gauges("microstrain", observation.microstrain, model.gauges)
+    elif isinstance(observation, WavelengthFrame):
+        check_wavelengths(model, observation)
 
 
 def _reading(model: AssetModel, name: object, document: Mapping[str, object]) -> Observation:
@@ -76,12 +89,8 @@ def _check_inspects(model: AssetModel, name: object) -> None:
         raise InvalidInputError.at("found", "needs a source of kind 'inspection'")
 
 
-def _check_gauges(model: AssetModel, frame: StrainFrame) -> None:
-    unknown = [gauge for gauge in frame.microstrain if gauge not in model.gauges]
-    if unknown:
-        reason = f"unknown gauge; the bundle has {', '.join(model.gauges)}"
-        faults = (Fault(f"microstrain.{gauge}", reason) for gauge in unknown[:_MOST_FAULTS])
-        raise InvalidInputError(faults)
+def _has_wavelengths(document: Mapping[str, object]) -> bool:
+    return "wavelength_nm" in document or "peaks_nm" in document
 
 
 def implied_source(model: AssetModel) -> str:

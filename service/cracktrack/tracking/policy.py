@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cracktrack.tracking.quantities import Length
-from cracktrack.tracking.validation import Document, InvalidInputError, Number, Positive
+from cracktrack.tracking.records import Time
+from cracktrack.tracking.validation import Cycles, Document, InvalidInputError, Number, Positive
 
 Unit = Literal["cycles", "hours", "days"]
 Rate = Annotated[Number, Field(ge=1e-6, le=1e9)]
@@ -21,6 +22,12 @@ class Usage(Document):
     cycles_per_day: Rate | None = Field(
         None, description="In a calendar day, on average. The default is 24 hours' worth."
     )
+    start_time: Time | None = Field(
+        None, description="A record with a time and no cycles is counted from here, by the day."
+    )
+    start_cycles: Cycles | None = Field(
+        None, description="The count at `start_time`. The default is initial.cycles, or else 0."
+    )
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -29,6 +36,8 @@ class Usage(Document):
             raise ValueError("give cycles_per_hour, cycles_per_day or both")
         if hourly and daily and daily > _HOURS_A_DAY * hourly * (1 + 1e-9):
             raise ValueError("cycles_per_day should be at most 24 times cycles_per_hour")
+        if self.start_cycles is not None and self.start_time is None:
+            raise ValueError("start_cycles needs start_time")
         return self
 
 

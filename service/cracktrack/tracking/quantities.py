@@ -14,5 +14,6 @@ NoiseMicrostrain = Annotated[Number, Field(ge=1e-3, le=1e5)]
 NoiseCorrelation = Annotated[
     Number, Field(ge=0, le=0.999, description="Of a reading's error with that of the one before.")
 ]
+Celsius = Annotated[Number, Field(ge=-273.15, le=2000)]
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 Probability = Annotated[Number, Field(ge=0, le=1)]

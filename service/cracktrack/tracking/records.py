@@ -1,5 +1,6 @@
 """What all records of an asset's log have: an identity, and a place in the order."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AwareDatetime, BeforeValidator, Field
@@ -30,12 +31,21 @@ def _not_a_number(value: object) -> object:
     return value
 
 
+Time = Annotated[AwareDatetime, BeforeValidator(_not_a_number)]
+
+
+def id_of_time(time: datetime) -> str:
+    """The same in any time zone, and of one width, so that such ids sort by time."""
+    in_utc = time.astimezone(UTC) if 1 < time.year < 9999 else time  # else it may overflow
+    return in_utc.isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
 class Record(Document):
     cycles: Cycles
     id: Annotated[Name, BeforeValidator(integer_as_text)] | None = Field(
         None, description="Identifies the record within its source, in place of cycles."
     )
-    time: Annotated[AwareDatetime, BeforeValidator(_not_a_number)] | None = None
+    time: Time | None = None
 
     @property
     def key(self) -> ObservationKey:
@@ -48,7 +58,10 @@ class Record(Document):
 
     def repeats(self, other: "Record") -> bool:
         """Whether both say the same. Time is left out, as gateways restamp what they resend."""
-        return self._content() == other._content()
+        mine, theirs = self._content(), other._content()
+        if self.time and self.id == id_of_time(self.time):  # counted at the rate of its day
+            theirs["cycles"] = mine["cycles"]
+        return mine == theirs
 
     def _content(self) -> dict[str, Any]:
         return self.model_dump(exclude={"time"})

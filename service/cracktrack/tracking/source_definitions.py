@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cracktrack.tracking.gratings import FbgCalibration
 from cracktrack.tracking.quantities import Length, NoiseCorrelation, NoiseMicrostrain
 from cracktrack.tracking.uncertain import Uncertain
 from cracktrack.tracking.validation import Document, Number
@@ -17,6 +18,7 @@ class StrainSourceDefinition(Document):
         25.0, ge=0, le=1e3, description="A frame's offset, common to all gauges."
     )
     noise_correlation: NoiseCorrelation = 0.0
+    fbg: FbgCalibration | None = Field(None, description="Lets frames give raw wavelengths.")
 
 
 class DetectionCurve(Document):
