@@ -11,6 +11,7 @@ from cracktrack.cli.replay_inputs import read_inputs
 from cracktrack.cli.summary import summary_of
 from cracktrack.cli.terminal import console, explained, tell
 from cracktrack.ingest.readings import Entry, describe_lines
+from cracktrack.ingest.spool import Spool
 from cracktrack.ingest.table import FileError
 from cracktrack.tracking import (
     AssetModel,
@@ -57,14 +58,14 @@ def _filtered(model: AssetModel, entries: Iterable[Entry]) -> tuple[TrackState, 
     return state, list(set_aside.values())
 
 
-def _with_progress(entries: Sequence[Entry]) -> Iterable[Entry]:
+def _with_progress(entries: Spool) -> Iterable[Entry]:
     stderr = console(stderr=True)
     if not stderr.is_terminal:
         return entries
-    return track(entries, "Filtering", console=stderr, transient=True)
+    return track(entries, "Filtering", len(entries), console=stderr, transient=True)
 
 
-def _counts(entries: Sequence[Entry]) -> str:
+def _counts(entries: Iterable[Entry]) -> str:
     counts = Counter(map(_origin, entries))
     return "read " + " and ".join(f"{n:,} {origin}" for origin, n in counts.items())
 

@@ -1,7 +1,7 @@
 """What each column of a table of readings means to an asset."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -23,6 +23,7 @@ class Columns:
     size: str | None
     gauges: tuple[str, ...]
     ignored: tuple[str, ...]  # as the file spells them
+    roles: Mapping[str, str]  # the field that each column which is read goes to
 
 
 def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
@@ -47,7 +48,8 @@ def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
         found = ", ".join(map(repr, table.columns))
         reason = f"expected the columns 'cycles' and {wanted}; found {found:.300}"
         raise table.error(table.header, reason)
-    return Columns(size, present, ignored)
+    roles = {c: f"microstrain.{c}" if c in present else c for c in filter(table.has, used)}
+    return Columns(size, present, ignored, roles)
 
 
 def _resembles_a_gauge(column: str, gauges: Sequence[str], absent: Sequence[str]) -> bool:

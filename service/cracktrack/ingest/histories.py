@@ -7,13 +7,14 @@ from pathlib import Path, PurePath
 from cracktrack.ingest.columns import SIZE_COLUMNS
 from cracktrack.ingest.documents import faults_in, is_fleet_file, parse_json
 from cracktrack.ingest.drafts import Draft, Drafts
+from cracktrack.ingest.files import File
 from cracktrack.ingest.history_columns import NAME_COLUMNS, form_of
 from cracktrack.ingest.layout import looks_like_json
+from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.long_form import long_drafts
-from cracktrack.ingest.readings import describe_lines
 from cracktrack.ingest.stray_units import check_remarks, check_units
 from cracktrack.ingest.table import Table, parse_table
-from cracktrack.ingest.text import FileError, decode, has_guessed_encoding, read_bytes
+from cracktrack.ingest.text import GUESSED_ENCODING, FileError, read_bytes, text_of
 from cracktrack.ingest.wide_form import wide_drafts
 from cracktrack.tracking import (
     AssetModel,
@@ -38,11 +39,12 @@ def read_histories(template: AssetModel, path: Path | str) -> Histories:
 
 def histories_from_bytes(template: AssetModel, content: bytes, name: str) -> Histories:
     """As `read_histories`, for a file's content. `name` stands for its path."""
-    found = _histories_of(template, decode(content, name), name)
+    text = text_of(File.of(content, name))
+    found = _histories_of(template, text.read(), name)
     names = [history.name for history in found.histories]
     # One that is taken from the file's name did not pass through its encoding.
     doubtful = [each for each in names if not each.isascii() and each != PurePath(name).stem]
-    if doubtful and has_guessed_encoding(content):
+    if doubtful and text.encoding == GUESSED_ENCODING:
         note = f"read the file as Windows-1252; if {doubtful[0]!r} is misspelt, save it as UTF-8"
         return Histories(found.histories, (*found.notes, note))
     return found

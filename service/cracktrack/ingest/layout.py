@@ -1,27 +1,32 @@
-"""Finds the separator and the header of delimited text."""
+"""Finds the separator of delimited text, and the header among any rows."""
 
 import csv
-import io
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
+from typing import NamedTuple
 
+from cracktrack.ingest.files import FileError
 from cracktrack.ingest.numerals import values_of
-from cracktrack.ingest.text import FileError
+from cracktrack.ingest.text import Text
+
+SAMPLE_ROWS = 100
+NO_HEADER = "found no header; add a first row that names the columns"
 
 _SEPARATORS = "\t;|,"  # the first wins a tie, since a comma may be a decimal mark
-_SAMPLE_ROWS = 100
 _LONGEST_CELL = 2**22  # characters; a load series is one cell
 _JSON_OPENING = re.compile(r'\s*(?:\{|\[[ \t]*(?:[\[\]{"\n]|$))')
 
+Knows = Callable[[str], bool]  # whether a heading is one that the reader looks for
+Rank = tuple[int, ...]
 
-@dataclass(frozen=True)
-class Row:
+
+class Row(NamedTuple):
     line: int  # where it starts in the file, counting from 1
     cells: tuple[str, ...]  # trimmed, and without the empty ones at the end
+    fault: str = ""  # why it cannot be read, where its format can tell
 
 
 @lru_cache(maxsize=1024)  # asked for at every cell
@@ -35,38 +40,38 @@ def looks_like_json(text: str) -> bool:
     return bool(_JSON_OPENING.match(text))
 
 
-def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
+def split_rows(text: Text, separator: str) -> Iterator[Row]:
     """The rows that hold anything."""
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     # The blank line added at the end is a record of its own, unless an open quote swallows it.
-    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(chain(text.lines(), "\n\n"), delimiter=separator, skipinitialspace=True)
     record: list[str] = []
     start = end = 0
     with suppress(csv.Error):  # a cell past the size limit, which has the same cause
         for record in reader:
             start, end = end + 1, reader.line_num
-            if cells := _trimmed(record):
+            if cells := trimmed(record):
                 yield Row(start, cells)
         if not record:
             return
         end = start - 1
-    raise FileError(f"{name}, line {end + 1}: a quote opens here and is never closed")
+    raise FileError(f"{text.file.name}, line {end + 1}: a quote opens here and is never closed")
 
 
-def find_header(text: str, name: str, expected: Collection[str]) -> tuple[str, Row]:
+def find_header(text: Text, knows: Knows, separator: str | None = None) -> tuple[str, Row]:
     """The separator and the header: the row of words that best fits the numbers below it."""
-    keys = {column_key(column) for column in expected}
-    if not text.strip():
+    name = text.file.name
+    if not any(map(str.strip, text.lines())):
         raise FileError(f"{name}: the file is empty")
-    if looks_like_json(text):
+    if looks_like_json(text.read(1000)):
         raise FileError(f"{name}: expected a table such as CSV, but this looks like JSON")
     candidates = [
-        (rank, separator, header)
-        for separator in _SEPARATORS
-        for rank, header in _ranked_headers(list(_sample(text, separator)), keys)
+        (rank, each, header)
+        for each in separator or _SEPARATORS
+        for rank, header in ranked_headers(list(_sample(text, each)), knows)
     ]
     if not candidates:
-        raise FileError(f"{name}: found no header; add a first row that names the columns")
+        raise FileError(f"{name}: {NO_HEADER}")
     _, separator, header = max(candidates, key=lambda candidate: candidate[0])
     return separator, header
 
@@ -75,30 +80,30 @@ def has_number(row: Row) -> bool:
     return any(map(values_of, row.cells))
 
 
-def _trimmed(record: Sequence[str]) -> tuple[str, ...]:
-    cells = [cell.strip() for cell in record]
+def trimmed(record: Iterable[str]) -> tuple[str, ...]:
+    cells = list(map(str.strip, record))
     while cells and not cells[-1]:
         cells.pop()
     return tuple(cells)
 
 
-def _sample(text: str, separator: str) -> Iterator[Row]:
-    with suppress(FileError):  # quotes may well be out of balance under the wrong separator
-        yield from islice(split_rows(text, separator, ""), _SAMPLE_ROWS)
-
-
-def _ranked_headers(rows: Sequence[Row], keys: set[str]) -> Iterator[tuple[tuple[int, ...], Row]]:
-    numeric = [row for row in rows if has_number(row)]
+def ranked_headers(rows: Sequence[Row], knows: Knows) -> Iterator[tuple[Rank, Row]]:
+    numeric = {row.line: len(row.cells) for row in rows if has_number(row)}
     for row in rows:
-        known = len(keys.intersection(map(column_key, row.cells)))
-        if row in numeric and not known:
+        known = len({column_key(cell) for cell in set(row.cells) if knows(cell)})
+        if row.line in numeric and not known:
             continue
-        widths = [len(below.cells) for below in numeric if below.line > row.line]
+        widths = [width for line, width in numeric.items() if line > row.line]
         if len(row.cells) == 1 and not known and not _is_one_column(rows):
             continue
         fitting = sum(width <= len(row.cells) for width in widths)
         # Of rows that fit equally well, the upper ones are titles.
         yield (known, len(row.cells) > 1, fitting, widths.count(len(row.cells)), row.line), row
+
+
+def _sample(text: Text, separator: str) -> Iterator[Row]:
+    with suppress(FileError):  # quotes may well be out of balance under the wrong separator
+        yield from islice(split_rows(text, separator), SAMPLE_ROWS)
 
 
 def _is_one_column(rows: Sequence[Row]) -> bool:

@@ -8,8 +8,8 @@ from cracktrack.ingest.drafts import Cell, Draft, Drafts, Point
 from cracktrack.ingest.events import events_in, load_in
 from cracktrack.ingest.history_columns import NAME_COLUMNS, unnamed_positions, words_of
 from cracktrack.ingest.layout import column_key
+from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.mixtures import check_one_crack
-from cracktrack.ingest.readings import describe_lines
 from cracktrack.ingest.rows import source_in, text_in
 from cracktrack.ingest.table import FileError, Row, Table
 from cracktrack.tracking import AssetDefinition

@@ -17,11 +17,31 @@ def _pattern(mark: Mark) -> re.Pattern[str]:
 
 
 _PATTERNS = {mark: _pattern(mark) for mark in _GROUPING}
+# With a point or none, and surely finite. The second leaves out 1.234, which may be grouped.
+_PLAIN = re.compile(r"-?\d{1,99}(?:\.\d+)?(?:[eE][-+]?\d\d?)?", re.ASCII)
+_SURELY_PLAIN = re.compile(r"(?!-?[1-9]\d{0,2}\.\d{3}(?!\d))" + _PLAIN.pattern, re.ASCII)
+_UNPROVING = re.compile(r"-?(?:\d*|[1-9]\d{0,2}[.,]\d{3})", re.ASCII)
+
+
+class Exact(str):
+    """A number that its file holds as a number, so that no decimal mark is in doubt."""
+
+    __slots__ = ()
 
 
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or says in one of the usual ways that it has no value."""
     return text.casefold() in _BLANKS
+
+
+def plain_value(text: str, declared: Mark | None) -> float | None:
+    """The quick way for most cells. None where `values_of` must decide."""
+    if type(text) is Exact:
+        return float(text)
+    if declared == ",":
+        plain = text.replace(",", ".")
+        return float(plain) if "." not in text and _PLAIN.fullmatch(plain) else None
+    return float(text) if (_PLAIN if declared else _SURELY_PLAIN).fullmatch(text) else None
 
 
 def values_of(text: str) -> dict[Mark, float]:
@@ -34,8 +54,9 @@ def values_of(text: str) -> dict[Mark, float]:
 
 def proven_marks(cells: Iterable[str]) -> frozenset[Mark]:
     """The decimal marks that some cell of a column needs. A column of words proves nothing."""
-    values = [values_of(cell) for cell in set(cells) if not is_blank(cell)]
-    if 2 * values.count({}) > len(values):
+    distinct = {cell for cell in cells if type(cell) is not Exact}
+    values = [values_of(c) for c in distinct if not (_UNPROVING.fullmatch(c) or is_blank(c))]
+    if 2 * values.count({}) > len(distinct):
         return frozenset()
     return frozenset(mark for value in values if len(value) == 1 for mark in value)
 

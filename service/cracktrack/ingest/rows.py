@@ -54,7 +54,8 @@ class RowReader:
             raise self.table.error(row, reason)
         for kind, reading in readings.items():
             contents.append({"source": source or self._source_of(kind, row), **reading})
-        return [self._stamp(row) | content for content in contents]
+        stamp = self._stamp(row) if contents else {}
+        return [_without_nulls(stamp | content) for content in contents]
 
     def error(self, row: Row, fault: Fault) -> FileError:
         """Names the column that a document's field, such as `microstrain.S01`, came from."""
@@ -104,10 +105,11 @@ class RowReader:
         return 2 * size_mm if source.kind != "strain" and source.measures == "2a" else size_mm
 
     def _stamp(self, row: Row) -> Document:
+        time = zoned_time(text_in(self.table, row, "time")) if self.reads_time else None
         return {
             "cycles": self.table.number(row, "cycles"),
             "id": text_in(self.table, row, "id") or None,
-            "time": zoned_time(text_in(self.table, row, "time")) if self.reads_time else None,
+            "time": time and time.isoformat(),
         }
 
     def _kind_of(self, source: str, row: Row | None) -> Kind:
@@ -152,6 +154,10 @@ def zoned_time(text: str) -> datetime | None:
     except ValueError:
         return None
     return time if time.tzinfo else None
+
+
+def _without_nulls(document: Document) -> Document:
+    return {field: value for field, value in document.items() if value is not None}
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -18,8 +18,8 @@ def check_units(table: Table) -> None:
     # Under a row of names, a row such as `cycles,mm,mm` is what passes for the header.
     if len(table.columns) > 1 and all(map(_PLAIN_UNIT.fullmatch, table.columns)):
         raise table.error(table.header, _NO_UNIT_ROW)
-    if table.rows and _holds_units(table.rows[0]):
-        raise table.error(table.rows[0], _NO_UNIT_ROW)
+    if (first := next(table.scan(), None)) and _holds_units(first):
+        raise table.error(first, _NO_UNIT_ROW)
     for position, heading in enumerate(table.header.cells):
         if words_of(heading) & {"unit", "units"}:
             _check_column(table, position)
@@ -29,7 +29,7 @@ def check_remarks(table: Table, text: str) -> None:
     """Where the headings are names, the unit tends to stand in a title or a comment."""
     read = {table.header.line, *(row.line for row in table.rows)}
     for number, line in enumerate(text.split("\n"), start=1):
-        if number not in read and (fix := other_unit(line.strip(f'" {table.separator}'))):
+        if number not in read and (fix := other_unit(line.strip(f'" {table.form.separator}'))):
             kind = "title" if number < table.header.line else "comment"
             if kind == "title" or line.lstrip('" ').startswith("#"):
                 reason = f"the {kind} on line {number} {fix}, and correct the {kind}"
@@ -44,7 +44,7 @@ def _holds_units(row: Row) -> bool:
 
 
 def _check_column(table: Table, position: int) -> None:
-    for row in table.rows:
+    for row in table.scan():
         for cell in row.cells[position : position + 1]:
             if fix := other_unit(f"({cell})"):
                 raise table.error(row, f"{cell!r:.60} {fix}", table.header.cells[position])

@@ -26,6 +26,11 @@ def loads(text: str) -> object:
     return json.loads(text, object_pairs_hook=_object, parse_int=_integer)
 
 
+def load_from(text: str, start: int) -> tuple[object, int]:
+    """As `loads`, for one value within a text. Also gives where it ends."""
+    return json.JSONDecoder(object_pairs_hook=_object, parse_int=_integer).raw_decode(text, start)
+
+
 def check(document: object) -> None:
     """Raise `InvalidInputError` at a repeated field, a lone surrogate or deep nesting."""
     if fault := next(_faults(document, ()), None):

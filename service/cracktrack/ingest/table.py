@@ -1,40 +1,78 @@
-"""The one reader of delimited text. It takes a file as loggers and spreadsheets save it."""
+"""Rows of text under a header, whichever format they came in."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import takewhile
 from pathlib import Path
 
-from cracktrack.ingest.layout import Row, column_key, find_header, has_number, split_rows
-from cracktrack.ingest.numerals import Mark, is_blank, proven_marks, shows_no_grouping, values_of
-from cracktrack.ingest.text import FileError, read_text
+from cracktrack.ingest.files import NO_OPTIONS, File, FileError, ReadOptions, RowError
+from cracktrack.ingest.layout import Knows, Row, column_key, find_header, has_number, split_rows
+from cracktrack.ingest.marks import Marks
+from cracktrack.ingest.numerals import Mark, is_blank, plain_value, values_of
+from cracktrack.ingest.text import Text, text_of
 
-__all__ = ["FileError", "Row", "Table", "parse_table", "read_table"]
+__all__ = ["FileError", "Form", "Row", "Table", "parse_table", "read_table"]
+
+Scan = Callable[[], Iterator[Row]]
+
+
+@dataclass(frozen=True)
+class Form:
+    """How a file was saved."""
+
+    format: str
+    last_line: int
+    encoding: str | None = None
+    separator: str | None = None
+    decimal_mark: Mark | None = None  # only if the file or its owner declares it
+    sheet: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text under a header. A column is found whatever its case, spaces or punctuation.
+    """A column is found whatever its case, spaces or punctuation.
 
     Every method raises `FileError`, naming the line, column and value that it could not use.
     """
 
     name: str
-    separator: str
+    form: Form
     header: Row
-    rows: tuple[Row, ...]
+    scan: Scan  # reads the rows anew, and holds none of them
+    titles: tuple[Row, ...] = ()
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        """All at once, for tables that are small by nature."""
+        return tuple(map(self.checked, self.scan()))
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names as the file spells them."""
         return tuple(filter(None, self.header.cells))
 
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks(self.scan, self.form.separator, self.form.decimal_mark)
+
+    def checked(self, row: Row) -> Row:
+        if row.fault:
+            raise self.error(row, row.fault)
+        if len(row.cells) > len(self.header.cells):
+            reason = f"has {len(row.cells)} values, but the header names {len(self.header.cells)}"
+            hint = "; are decimal commas splitting its numbers?"
+            raise self.error(row, reason + hint if self.form.separator == "," else reason)
+        return row
+
     def has(self, column: str) -> bool:
         return column_key(column) in self._positions
 
     def text(self, row: Row, column: str) -> str:
-        return _cell(row, self._position(column))
+        position = self.position(column)
+        return row.cells[position] if position < len(row.cells) else ""
 
     def number(self, row: Row, column: str) -> float:
         value = self.optional_number(row, column)
@@ -47,14 +85,34 @@ class Table:
     def optional_number(self, row: Row, column: str) -> float | None:
         """None where the cell is empty or says NaN."""
         text = self.text(row, column)
-        if is_blank(text):
-            return None
+        if (value := plain_value(text, self.form.decimal_mark)) is not None:
+            return value
+        return None if is_blank(text) else self._written_value(row, column, text)
+
+    def error(self, row: Row, reason: str, column: str | None = None) -> RowError:
+        heading = None if column is None else self.header.cells[self.position(column)]
+        return RowError(self.name, row.line, reason, heading)
+
+    def position(self, column: str) -> int:
+        positions = self._positions.get(column_key(column), ())
+        if len(positions) == 1:
+            return positions[0]
+        if positions:
+            numbers = " and ".join(str(position + 1) for position in positions[:10])
+            raise self.error(self.header, f"columns {numbers} are both {column!r}")
+        found = ", ".join(map(repr, self.columns))
+        raise self.error(self.header, f"expected a column {column!r}, found {found:.300}")
+
+    def _written_value(self, row: Row, column: str, text: str) -> float:
         values = values_of(text)
+        if (declared := self.form.decimal_mark) and values and declared not in values:
+            reason = f"expected a number with the decimal mark {declared!r}, got {text!r:.60}"
+            raise self.error(row, reason, column)
         if not values or not all(map(math.isfinite, values.values())):
             raise self.error(row, f"expected a number, got {text!r:.60}", column)
         if len(set(values.values())) == 1:
             return values.popitem()[1]
-        if mark := self._decimal_mark(self._position(column), text):
+        if mark := self.marks.settle(self.position(column), text):
             return values[mark]
         small, large = sorted(values.values())
         reason = (
@@ -63,34 +121,6 @@ class Table:
         )
         raise self.error(row, reason, column)
 
-    def error(self, row: Row, reason: str, column: str | None = None) -> FileError:
-        place = f"{self.name}, line {row.line}"
-        if column is not None:
-            place += f", column {self.header.cells[self._position(column)]!r}"
-        return FileError(f"{place}: {reason}")
-
-    def _position(self, column: str) -> int:
-        match self._positions.get(column_key(column), []):
-            case [position]:
-                return position
-            case []:
-                found = ", ".join(map(repr, self.columns))
-                raise self.error(self.header, f"expected a column {column!r}, found {found:.300}")
-            case positions:
-                numbers = " and ".join(str(position + 1) for position in positions)
-                raise self.error(self.header, f"columns {numbers} are both {column!r}")
-
-    def _decimal_mark(self, position: int, text: str) -> Mark | None:
-        """Settle a number such as 1,234 by its column, else by its file. None if neither can."""
-        proven = self._proven_marks[position] or frozenset[Mark]().union(*self._proven_marks)
-        if proven:
-            return next(iter(proven)) if len(proven) == 1 else None
-        written: Mark = "," if "," in text else "."
-        customary = "," if self.separator == ";" else "."
-        if written == customary or (self.separator != "," and self._is_ungrouped):
-            return written
-        return None
-
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
         positions: dict[str, list[int]] = {}
@@ -98,40 +128,37 @@ class Table:
             positions.setdefault(column_key(column), []).append(position)
         return positions
 
-    @cached_property
-    def _proven_marks(self) -> list[frozenset[Mark]]:
-        return [
-            proven_marks(_cell(row, position) for row in self.rows)
-            for position in range(len(self.header.cells))
-        ]
-
-    @cached_property
-    def _is_ungrouped(self) -> bool:
-        return any(shows_no_grouping(cell) for row in self.rows for cell in row.cells)
-
 
 def read_table(path: Path | str, expected: Collection[str] = ()) -> Table:
     """Read CSV or TSV. Naming some `expected` columns helps to tell the header from a title."""
-    return parse_table(read_text(Path(path)), str(path), expected)
+    return _whole(File.at(Path(path)), expected)
 
 
 def parse_table(text: str, name: str, expected: Collection[str] = ()) -> Table:
-    separator, header = find_header(text, name, expected)
-    rows = tuple(row for row in split_rows(text, separator, name) if _is_data(row, header))
-    table = Table(name, separator, header, rows)
-    for row in rows:
-        if len(row.cells) > len(header.cells):
-            hint = "; are decimal commas splitting its numbers?" if separator == "," else ""
-            reason = f"has {len(row.cells)} values, but the header names {len(header.cells)}"
-            raise table.error(row, reason + hint)
+    return _whole(File.of(text.encode(), name), expected)
+
+
+def delimited_table(text: Text, knows: Knows, options: ReadOptions = NO_OPTIONS) -> Table:
+    separator, header = find_header(text, knows, options.separator)
+    kind = "tsv" if separator == "\t" else "csv"
+    form = Form(kind, text.line_count, text.encoding, separator, options.decimal_mark)
+    return table_under(header, partial(split_rows, text, separator), text.file.name, form)
+
+
+def table_under(header: Row, all_rows: Scan, name: str, form: Form) -> Table:
+    """Comments are left out, and so are the header and titles again, as where files were joined."""
+    titles = tuple(takewhile(lambda row: row.line < header.line, all_rows()))
+    repeats = {header.cells, *(title.cells for title in titles if not has_number(title))}
+
+    def is_data(row: Row) -> bool:
+        is_comment = row.cells[0].startswith("#") and not has_number(row)
+        return row.line > header.line and row.cells not in repeats and not is_comment
+
+    return Table(name, form, header, lambda: filter(is_data, all_rows()), titles)
+
+
+def _whole(file: File, expected: Collection[str]) -> Table:
+    keys = set(map(column_key, expected))
+    table = delimited_table(text_of(file), lambda heading: column_key(heading) in keys)
+    _ = table.rows  # so that a broken row is found now
     return table
-
-
-def _is_data(row: Row, header: Row) -> bool:
-    """Not a title, a comment, or the header again, as where two files were joined."""
-    is_comment = row.cells[0].startswith("#") and not has_number(row)
-    return row.line > header.line and row.cells != header.cells and not is_comment
-
-
-def _cell(row: Row, position: int) -> str:
-    return row.cells[position] if position < len(row.cells) else ""

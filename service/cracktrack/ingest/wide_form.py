@@ -19,9 +19,9 @@ from cracktrack.ingest.history_columns import (
     words_of,
 )
 from cracktrack.ingest.layout import column_key
+from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.mixtures import check_one_crack
 from cracktrack.ingest.numerals import is_blank
-from cracktrack.ingest.readings import describe_lines
 from cracktrack.ingest.table import Table
 
 _AXES = ("cycles", *SIZE_COLUMNS)

@@ -1,0 +1,1 @@
+"""A module for each format of file. Each gives a `Table`, or JSON records."""
