@@ -23,10 +23,10 @@ from cracktrack.tracking import (
     InvalidInputError,
     LoadChange,
     Observation,
-    StrainFrame,
     build_model,
     load_observation,
 )
+from cracktrack.tracking.observations import Frame
 
 Outcome = AnalysisResult | tuple[Fault, ...]
 
@@ -66,7 +66,7 @@ def _outcome(job: Job) -> Outcome:
 
 def _until_now(job: Job, records: Sequence[Observation]) -> Sequence[Observation]:
     """RUL counts from the last record, so one more says that the load in force has gone on."""
-    counted = [each for each in records if not (isinstance(each, StrainFrame) and each.baseline)]
+    counted = [each for each in records if not (isinstance(each, Frame) and each.baseline)]
     if not counted or job.now_cycles <= counted[-1].cycles:
         return records
     loads = [job.definition.load, *(each.load for each in records if isinstance(each, LoadChange))]

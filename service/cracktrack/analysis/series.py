@@ -14,7 +14,7 @@ from cracktrack.tracking.absurdity import is_absurd_load
 from cracktrack.tracking.clock import Clock, advanced, first_clock, run_to
 from cracktrack.tracking.load_records import LoadRecord, LoadSeries
 from cracktrack.tracking.model import AssetModel
-from cracktrack.tracking.observations import Observation, Repair, SizeReading, StrainFrame
+from cracktrack.tracking.observations import Frame, Observation, Repair, SizeReading
 from cracktrack.tracking.validation import InvalidInputError
 
 MOST_READINGS = 100_000
@@ -65,7 +65,7 @@ def size_series(
     usable = [record for record in observations if _is_usable(model, record)]
     # A baseline frame is of the healthy panel, and says nothing of the count.
     records = _without_repeats(
-        [each for each in usable if not (isinstance(each, StrainFrame) and each.baseline)]
+        [each for each in usable if not (isinstance(each, Frame) and each.baseline)]
     )
     repair = last_repair(model, records)
     life = [each for each in records if repair is None or each.key > repair.key]
@@ -76,7 +76,7 @@ def size_series(
         reason = f"there are no readings from {chosen.name!r}"
         if repair:
             reason += f" since the repair at {repair.cycles:.15g} cycles"
-        if any(isinstance(each, StrainFrame) for each in life):
+        if any(isinstance(each, Frame) for each in life):
             reason += ", and strain frames are not fitted"
         raise InvalidInputError.at("observations", reason)
     if len(readings) > MOST_READINGS:

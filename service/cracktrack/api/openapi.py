@@ -13,10 +13,11 @@ from cracktrack.monitor.posting import MonitoredAsset
 from cracktrack.monitor.retracting import RetractionRequest
 from cracktrack.tracking import Finding, FleetSummary, LoadChange, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.load_records import LoadSeries
+from cracktrack.tracking.observations import WavelengthFrame
 from cracktrack.tracking.what_if import Scenario
 
 _REFERENCE = "#/components/schemas/{model}"
-_RECORDS = (StrainFrame, SizeReading, Finding, Repair, LoadChange, LoadSeries)
+_RECORDS = (StrainFrame, WavelengthFrame, SizeReading, Finding, Repair, LoadChange, LoadSeries)
 _UNSEEN = (
     *_RECORDS,
     KeyRequest,
@@ -78,10 +79,11 @@ def add_schemas(document: dict[str, Any]) -> None:
     _, found = models_json_schema(
         [(model, "validation") for model in _UNSEEN], ref_template=_REFERENCE
     )
-    for reading in (StrainFrame, SizeReading, Finding):
+    for reading in (StrainFrame, WavelengthFrame, SizeReading, Finding):
         found["$defs"][reading.__name__]["required"].remove("source")  # if the asset has just one
     for record in _RECORDS:
         found["$defs"][record.__name__]["properties"]["flag"] = _IGNORED_FLAG
+        found["$defs"][record.__name__]["required"].remove("cycles")  # if it counts by time
     for settings in SCHEMAS.values():
         found["$defs"][settings.__name__]["required"] = ["method"]
     del found["$defs"]["FleetSummary"]["additionalProperties"]  # a reply adds its version's fields

@@ -11,6 +11,7 @@ from cracktrack.monitor.estimates import current
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.tracking import Estimate, Finding, LoadChange, Repair, SizeReading, StrainFrame
 from cracktrack.tracking.load_records import LoadSeries
+from cracktrack.tracking.observations import WavelengthFrame
 
 
 class Stored(BaseModel):
@@ -52,6 +53,9 @@ class Flagged(BaseModel):
 class StoredStrainFrame(Flagged, StrainFrame): ...
 
 
+class StoredWavelengthFrame(Flagged, WavelengthFrame): ...
+
+
 class StoredSizeReading(Flagged, SizeReading): ...
 
 
@@ -70,6 +74,7 @@ class StoredLoadSeries(Flagged, LoadSeries): ...
 class ObservationPage(Page):
     items: list[
         StoredStrainFrame
+        | StoredWavelengthFrame
         | StoredSizeReading
         | StoredFinding
         | StoredRepair

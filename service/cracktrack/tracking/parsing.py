@@ -81,6 +81,12 @@ def _reading(model: AssetModel, name: object, document: Mapping[str, object]) ->
     if name in model.detectors and fields.get("size_mm") in (None, 0):
         reason = 'should be above 0; where an inspection found nothing, send "found": false'
         raise InvalidInputError.at("size_mm", reason)
+    if schema is StrainFrame and _has_wavelengths(fields):
+        if "microstrain" in fields:
+            raise InvalidInputError.at(
+                "microstrain", "should be left out, as there are wavelengths"
+            )
+        return validate(WavelengthFrame, fields)
     return validate(schema, fields)
 
 

@@ -22,6 +22,7 @@ from cracktrack.tracking.state import Event, Support, TrackState
 from cracktrack.tracking.status import judged
 from cracktrack.tracking.timed import TimedReading
 from cracktrack.tracking.validation import InvalidInputError
+from cracktrack.tracking.wavelengths import as_strain
 
 
 def step(
@@ -60,6 +61,7 @@ def _applied(model: AssetModel, state: TrackState, record: Observation) -> Stepp
         check_fit(model, record)
     except InvalidInputError:  # stored under a definition that has since been replaced
         return replace(state, last_unusable=event), StepReport("unusable_reading")
+    record = as_strain(model, record)
     if isinstance(record, StrainFrame) and record.baseline:
         if (cracked := zeroed_on_a_crack(model, state, record)) is None:
             return take_baseline(model, state, record)
