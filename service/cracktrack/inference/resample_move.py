@@ -1,6 +1,6 @@
 """The default filter: reweight fixed growth paths, and resample and move when they thin out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from cracktrack.inference.belief import Belief
 from cracktrack.inference.cloud import Cloud
 from cracktrack.inference.evidence import Evidence, Fit, Source, fit_cloud, fit_in_turn
 from cracktrack.inference.history import History, compress
+from cracktrack.inference.joint import LogLikelihood, Tempered, joint_likelihood
 from cracktrack.inference.moves import metropolis
 from cracktrack.inference.presence import across_gap, is_short_of_reserve, reserve_of, with_reserve
 from cracktrack.inference.target import Target
@@ -26,8 +27,6 @@ _STAGE_MEMORY_GOAL = 0.05  # a sharp reading may have left descendants of very f
 _HISTORY_SLACK = 32  # readings that may gather before the history is compressed
 _HISTORY_SAMPLE = 128  # particles that guide the compression
 _HEADROOM = 0.2  # in ln a: how far past the largest crack a move may go
-
-Tempered = Sequence[tuple[Evidence, float]]  # evidence, and the power of its likelihood
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ class ResampleMove:
         cells = 1 + int(np.searchsorted(cloud.model.ln_edges[1:-1], ln_sizes.max() + _HEADROOM))
         rows = len(cloud.model.prior.rows) + cells
         reached = replace(cloud, particles=cloud.particles[:rows], cells=cells)
-        log_likelihood = partial(self._log_likelihood, tempered, latest)
+        log_likelihood = partial(_within_reach, joint_likelihood(self.sources, tempered), latest)
         median_mm = np.exp(np.median(ln_sizes))
         target = Target(reached, log_likelihood, latest, median_mm, ln_sizes.std())
         moved, memory = metropolis(target, ancestors, memory_goal, rng)
@@ -97,15 +96,13 @@ class ResampleMove:
         )
         return with_offsets(with_reserve(born, presence, cloud.count, rng), self.sources)
 
-    def _log_likelihood(self, tempered: Tempered, latest: Floats, cloud: Cloud) -> Floats:
-        total = np.zeros(cloud.count)
-        pieces, powers = zip(*tempered, strict=True)
-        for fit, power in zip(fit_in_turn(self.sources, cloud, pieces), powers, strict=True):
-            total += power * fit.log_likelihood
-        ln_edges = cloud.paths.ln_edges
-        if len(ln_edges) < len(cloud.model.ln_edges):
-            total[np.log(cloud.cracks_at(latest).size_mm) > ln_edges[-1] - 1e-9] = -np.inf
-        return total
+
+def _within_reach(log_likelihood: LogLikelihood, latest: Floats, cloud: Cloud) -> Floats:
+    """A crack that has outgrown the cells in the move is ruled out."""
+    total, ln_edges = log_likelihood(cloud), cloud.paths.ln_edges
+    if len(ln_edges) < len(cloud.model.ln_edges):
+        total[np.log(cloud.cracks_at(latest).size_mm) > ln_edges[-1] - 1e-9] = -np.inf
+    return total
 
 
 def with_offsets(belief: Belief, sources: Mapping[str, Source]) -> Belief:
