@@ -26,6 +26,7 @@ ASSET = "/v1/assets/{id}"
 INGEST = {
     *(("GET", ASSET), ("GET", f"{ASSET}/estimate"), ("WS", f"{ASSET}/stream")),
     *(("POST", f"{ASSET}/observations"), ("POST", f"{ASSET}/retractions")),
+    ("POST", "/v1/telegraf"),
 }
 
 
@@ -95,7 +96,7 @@ def test_every_route_has_its_scope(client, routes):
     assert let_in(client, keys.new_secret(), routes, 401) == free
     assert allowed("read") == free | asks | looks - {("GET", "/v1/keys")}
     assert allowed("ingest") == allowed("ingest", "mine", assets=["mine"]) == free | INGEST
-    assert allowed("ingest", "other", assets=["mine"]) == free
+    assert allowed("ingest", "other", assets=["mine"]) == free | {("POST", "/v1/telegraf")}
     assert allowed("admin") == set(routes)
     assert scopes_of("a_route_of_tomorrow") == ("admin",)
 

@@ -1,6 +1,7 @@
 """The HTTP and WebSocket service, as an ASGI application."""
 
 from cracktrack.api.app import create_app
+from cracktrack.api.mqtt.settings import MqttSettings
 from cracktrack.api.settings import Settings
 
-__all__ = ["Settings", "create_app"]
+__all__ = ["MqttSettings", "Settings", "create_app"]

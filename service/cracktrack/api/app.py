@@ -14,6 +14,7 @@ from cracktrack.api.access.documenting import add_security
 from cracktrack.api.access.guard import Guard
 from cracktrack.api.access.issuing import adopt_admin_key
 from cracktrack.api.access.keyring import Keyring
+from cracktrack.api.mqtt.bridge import bridging
 from cracktrack.api.openapi import add_schemas
 from cracktrack.api.problems import handle_errors
 from cracktrack.api.routes import (
@@ -30,6 +31,7 @@ from cracktrack.api.routes import (
     retractions,
     statuses,
     streams,
+    telegraf,
     what_if,
 )
 from cracktrack.api.service import Service
@@ -41,7 +43,7 @@ from cracktrack.store import Database
 
 _ROUTES = (
     *(assets, observations, retractions, estimates, what_if, logs, statuses, analyses),
-    *(fleets, histories, bundles, keys, streams, probes),
+    *(fleets, histories, bundles, keys, streams, telegraf, probes),
 )
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.
@@ -122,4 +124,5 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     async with monitor.running(), app.state.service.keyring.following():
         small_panel = examples.PANEL | {"filter": {"particles": 100}}
         await asyncio.to_thread(monitor.warm_up, small_panel, [examples.FRAME, examples.SIZE])
-        yield
+        async with bridging(app.state.service, app.state.service.settings.mqtt):
+            yield

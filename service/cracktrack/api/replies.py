@@ -30,7 +30,7 @@ class Acknowledgment(BaseModel):
 
     @classmethod
     def of(cls, receipt: Receipt) -> Self:
-        return cls(results=list(map(_shown, receipt.results)), estimate=current(receipt.standing))
+        return cls(results=list(map(shown, receipt.results)), estimate=current(receipt.standing))
 
 
 class Page(BaseModel):
@@ -130,7 +130,7 @@ def reply(body: BaseModel, status: int = 200, headers: Mapping[str, str] | None 
     return Response(body.model_dump_json(), status, headers, "application/json")
 
 
-def _shown(result: Result) -> Stored | Rejected:
+def shown(result: Result) -> Stored | Rejected:
     if result.verdict == "accepted" or result.verdict == "duplicate":
         return Stored(status=result.verdict)
     return Rejected(status="rejected", code=result.verdict, reason=in_words(result.faults))

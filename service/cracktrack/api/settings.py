@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field, fields
 
+from cracktrack.api.mqtt.settings import MqttSettings
 from cracktrack.monitor import Limits
 from cracktrack.store.keys import SECRET
 
@@ -58,6 +59,7 @@ class Settings:
     admin_key: str | None = field(default=None, repr=False)  # stored at start, unless it is known
     allowed_hosts: tuple[str, ...] = ()  # besides loopback, while there are no keys
     cors_origins: tuple[str, ...] = ()
+    mqtt: MqttSettings | None = None
 
     def __post_init__(self) -> None:
         for name in _MAY_BE_ZERO:

@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import Annotated
 
+from cracktrack.cli import mqtt
 from cracktrack.cli.options import finite, setting
 from cracktrack.cli.terminal import explained
 
@@ -100,6 +101,15 @@ def serve(
         float,
         setting("--analysis-limit-s", "An analysis is stopped after this.", min=1, callback=finite),
     ] = 300,
+    mqtt_url: mqtt.Url = None,
+    mqtt_username: mqtt.Username = None,
+    mqtt_password: mqtt.Password = None,
+    mqtt_ca_file: mqtt.CaFile = None,
+    mqtt_cert_file: mqtt.CertFile = None,
+    mqtt_key_file: mqtt.KeyFile = None,
+    mqtt_client_id: mqtt.ClientId = mqtt.DEFAULT_NAME,
+    mqtt_prefix: mqtt.Prefix = mqtt.DEFAULT_NAME,
+    mqtt_group: mqtt.Group = None,
     log_level: Annotated[
         LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
     ] = LogLevel.INFO,
@@ -138,6 +148,14 @@ def serve(
             analysis_workers=analysis_workers,
             analysis_queue=analysis_queue,
             analysis_limit_s=analysis_limit_s,
+            mqtt=mqtt.broker(
+                mqtt_url,
+                (mqtt_username, mqtt_password),
+                (mqtt_ca_file, mqtt_cert_file, mqtt_key_file),
+                mqtt_client_id,
+                mqtt_prefix,
+                mqtt_group,
+            ),
         )
     run_service(settings, host, port, log_level, log_format, access_log)
 

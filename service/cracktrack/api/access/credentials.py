@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from starlette.types import Scope
 
 from cracktrack.api.access.keyring import Keyring
-from cracktrack.api.access.scopes import Target
+from cracktrack.api.access.scopes import CHECK_THEIR_ASSETS, Target
 from cracktrack.api.problems import RefusalError
 from cracktrack.store.keys import Key
 
@@ -26,6 +26,8 @@ def authorize(key: Key, target: Target) -> None:
     if key.scope not in target.scopes:
         needed = " or ".join(target.scopes)
         raise RefusalError(403, f"this needs a key of the scope {needed}, got {key.scope}")
+    if target.route and target.route.name in CHECK_THEIR_ASSETS:
+        return
     if key.assets is not None and target.asset not in key.assets:
         raise RefusalError(403, "this key is limited to other assets")
 

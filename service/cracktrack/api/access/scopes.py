@@ -11,12 +11,14 @@ from cracktrack.store.keys import KeyScope
 
 WEBSOCKET = "WEBSOCKET"  # in place of a method
 PROBES = frozenset({"get_health", "get_readiness"})
+# Their bodies name the assets, so they hold a limited key to its own themselves.
+CHECK_THEIR_ASSETS = frozenset({"post_telegraf"})
 
 # A browser cannot send a key for a page, and these hold no data.
 _OPEN = PROBES | {"get_front_page", "openapi", "swagger_ui_html", "swagger_ui_redirect"}
 # An ack holds the estimate, so whoever may send to an asset may also ask for that.
 _SHARED = {"get_asset", "get_estimate", "asset_stream"}
-_INGEST = _SHARED | {"post_observations", "post_retraction"}
+_INGEST = _SHARED | {"post_observations", "post_retraction", "post_telegraf"}
 _READ = _SHARED | {
     *("list_assets", "get_diagnosis", "get_rul", "get_decision", "get_status_changes"),
     *("get_observations", "get_retractions", "get_history", "post_what_if", "post_analysis"),

@@ -8,13 +8,12 @@ from pydantic import BaseModel, Field
 
 from cracktrack.api.access.guard import KEY
 from cracktrack.api.parameters import Id, Parameters
-from cracktrack.api.problems import documented, in_words
+from cracktrack.api.problems import documented
 from cracktrack.api.receiving import read_body
 from cracktrack.api.relaying import Addressed, log_rejections, relay, telegraf_rows
-from cracktrack.api.replies import Rejected, Stored, reply
+from cracktrack.api.replies import Rejected, Stored, reply, shown
 from cracktrack.api.service import TheService
 from cracktrack.ingest.gateways.telegraf import Metric
-from cracktrack.monitor.recording import Result
 from cracktrack.store.keys import Key
 from cracktrack.tracking import InvalidInputError
 
@@ -59,7 +58,7 @@ async def post_telegraf(
     rows = [_as_allowed(request.scope.get(KEY), row) for row in rows]
     results = await relay(service, rows)
     log_rejections("Telegraf", rows, results)
-    return reply(TelegrafResults(results=list(map(_shown, results))), 202)
+    return reply(TelegrafResults(results=list(map(shown, results))), 202)
 
 
 def _as_allowed(key: Key | None, row: Addressed) -> Addressed:
@@ -67,9 +66,3 @@ def _as_allowed(key: Key | None, row: Addressed) -> Addressed:
     if key is None or key.assets is None or not row.asset_id or row.asset_id in key.assets:
         return row
     return row._replace(row=InvalidInputError.at("", "this key is limited to other assets"))
-
-
-def _shown(result: Result) -> Stored | Rejected:
-    if result.verdict == "accepted" or result.verdict == "duplicate":
-        return Stored(status=result.verdict)
-    return Rejected(status="rejected", code=result.verdict, reason=in_words(result.faults))
