@@ -18,20 +18,35 @@ import numpy as np
 
 from benchmarks import service as serving
 from benchmarks.clones import clone
+from benchmarks.panel_streams import healthy_stream
 from benchmarks.service import DATABASE, FUSELAGE, PANEL, Service, print_row
 from cracktrack.tracking import SimulatedCrack
 
 FRAMES, STAGES, LIVES = 75, range(5, 56, 5), 3
 PACES = {"2,000 frames a life": 2000, f"{FRAMES} frames a life": FRAMES}
 TARGET_RATE, BUDGET_MS = 60, 100
+UNLIKELY = PANEL | {"initial": PANEL["initial"] | {"crack_probability": 0.01}}
 UPKEEP = "cracktrack_upkeep_seconds_sum"
 PAGE = "/v1/assets?sort=rul_p05&limit=100"
+
+
+class NoCrack:
+    """Read as often as a cracked panel."""
+
+    def __init__(self, life: int) -> None:
+        self.life_cycles, self._life = serving.panel_crack(life).life_cycles, life
+        self._exact = healthy_stream(1)[0]["microstrain"]
+
+    def reading(self, source: str, cycles: int) -> dict:
+        rng = np.random.default_rng([self._life, cycles])
+        microstrain = {name: rng.normal(value, 10) for name, value in self._exact.items()}
+        return {"source": source, "cycles": cycles, "microstrain": microstrain}
 
 
 @dataclass
 class Panel:
     name: str
-    crack: SimulatedCrack
+    crack: SimulatedCrack | NoCrack
     cycles: float
 
     def next_frame(self, frames_a_life: int) -> dict:
@@ -39,12 +54,15 @@ class Panel:
         return self.crack.reading("fbg", round(self.cycles))
 
 
-def populate(service: Service, count: int) -> list[Panel]:
+def populate(service: Service, count: int, are_healthy: bool) -> list[Panel]:
     client, panels, kinds = service.client(), [], LIVES * len(STAGES)
     groups = iter(np.array_split(np.random.default_rng(0).permutation(count), kinds))
     for life in range(LIVES):
-        crack, original = serving.panel_crack(life), f"life-{life}"
-        client.ask("PUT", f"/v1/assets/{original}", PANEL)
+        crack, asset = (
+            (NoCrack(life), UNLIKELY) if are_healthy else (serving.panel_crack(life), PANEL)
+        )
+        original = f"life-{life}"
+        client.ask("PUT", f"/v1/assets/{original}", asset)
         for at, frame in enumerate(serving.readings_of(crack, "fbg", FRAMES)[: STAGES.stop]):
             client.post_ms(original, frame)
             if at in STAGES:
@@ -143,13 +161,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--assets", type=int, default=1000, help="that send frames (1,000)")
     parser.add_argument("--folder", type=Path, help="on the disk to measure (the temporary one)")
+    parser.add_argument("--healthy", action="store_true", help="panels with no crack")
     options = parser.parse_args()
     with (
         TemporaryDirectory(dir=options.folder) as name,
         serving.running_service(Path(name)) as service,
     ):
         panels, client, database = (
-            populate(service, options.assets),
+            populate(service, options.assets, options.healthy),
             service.client(),
             Path(name, DATABASE),
         )
