@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Path
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat
 
+from cracktrack.monitor.naming import Kind
 from cracktrack.tracking.details import QUANTILES
 from cracktrack.tracking.results import Status
 from cracktrack.tracking.validation import Name
@@ -117,17 +118,30 @@ class DecisionQuery(Waiting):
     within_days: Numbers = Field([], description="Of the calendar; needs `usage`.")
 
 
+class GrowthQuery(Waiting):
+    points: int = Field(500, ge=1, le=5000, description="How many to draw of each distribution.")
+
+
+class Searching(Parameters):
+    fleet: _Id | None = None
+    search: Name | None = Field(None, description="Text that the id holds, in either case.")
+
+
+class Trended(Parameters):
+    trend: int = Field(0, ge=0, le=500, description="At how many counts to sample the history.")
+
+
 class Paged(Parameters):
     after: str | None = Field(None, description="The `next` of the page before.")
     order: Literal["asc", "desc"] = "asc"
     limit: int = Field(100, ge=1, le=1000)
 
 
-class AssetsQuery(Paged):
+class AssetsQuery(Paged, Searching):
     sort: Literal["id", "rul_p05"] = "id"
     status: Status | None = None
-    fleet: _Id | None = None
     silent: bool | None = None
+    trend: int = Field(0, ge=0, le=20, description="At how many counts to sample each history.")
 
 
 class HistoriesQuery(Paged, OfVersion): ...
@@ -140,3 +154,9 @@ class StatusChangesQuery(Paged, Waiting):
 class LogQuery(Paged, Waiting):
     limit: int = Field(1000, ge=1, le=10_000)
     format: Literal["json", "csv"] | None = Field(None, description="By default, as Accept says.")
+
+
+class ObservationsQuery(LogQuery):
+    source: Name | None = Field(None, description="Only the readings of this source.")
+    kind: Kind | None = Field(None, description="Only records of this kind; a series is a load.")
+    series: bool | None = Field(None, description="Only measured series, or none of them.")

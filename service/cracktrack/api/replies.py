@@ -1,6 +1,7 @@
 """The JSON that the service sends, where it is more than an estimate."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Literal, Self
 
 from fastapi import Response
@@ -37,9 +38,30 @@ class Page(BaseModel):
     next: str | None = Field(description="Send it as `after` for the next page; null at the end.")
 
 
+class Band(BaseModel):
+    p05: float
+    p50: float
+    p95: float
+
+
+class TrendPoint(BaseModel):
+    """An entry of the history, in brief. Size and RUL hold if there is a crack."""
+
+    cycles: float
+    repairs: int
+    crack_probability: float
+    size_mm: Band
+    rul_cycles: Band
+    safe_life_cycles: float
+
+
 class ListedAsset(BaseModel):
     id: str
     estimate: Estimate
+    fleet: str | None
+    horizon_cycles: float = Field(description="A life that reaches it may be longer.")
+    last_record_time: datetime | None = Field(description="By the service's clock; null if none.")
+    trend: list[TrendPoint] = Field(description="Empty unless it was asked for.")
 
 
 class AssetPage(Page):

@@ -2,10 +2,11 @@
 
 import json
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, delete, func, select, update
 
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.engines import insert_if_absent
@@ -136,6 +137,11 @@ def definition_of(connection: Connection, serial: int) -> Definition:
     return Definition(*map(json.loads, connection.execute(query).one()))
 
 
+def filled_definitions(connection: Connection, serials: Sequence[int]) -> dict[int, dict[str, Any]]:
+    query = select(assets.c.serial, assets.c.definition).where(assets.c.serial.in_(serials))
+    return {serial: json.loads(filled) for serial, filled in connection.execute(query)}
+
+
 def redefine(connection: Connection, serial: int, definition: Definition) -> None:
     connection.execute(_UPDATE, {"which": serial, **_definition_values(definition)})
 
@@ -147,13 +153,15 @@ def page(
     status: str | None,
     fleet: str | None,
     silent: bool | None = None,
+    search: str | None = None,
 ) -> list[Standing]:
     query = _STANDINGS if status is None else _STANDINGS.where(assets.c.status == status)
-    query = query if fleet is None else query.where(assets.c.fleet == fleet)
+    query = query.where(*_among(fleet, search))
     if silent is not None:
-        has_fallen = assets.c.silent_at <= time.time()
+        # By way of the index: in a row, that column lies behind the long ones.
+        fallen = select(assets.c.serial).where(assets.c.silent_at <= time.time()).correlate(None)
         query = query.where(
-            has_fallen if silent else or_(assets.c.silent_at.is_(None), ~has_fallen)
+            assets.c.serial.in_(fallen) if silent else assets.c.serial.not_in(fallen)
         )
     order = [assets.c.id] if sort == "id" else [assets.c.rul_p05, assets.c.id]
     return [_standing(row) for row in connection.execute(window.of(query, order))]
@@ -164,9 +172,18 @@ def fallen_silent(connection: Connection, since: float, now: float) -> list[Stan
     return [_standing(row) for row in connection.execute(query)]
 
 
-def count_silent(connection: Connection) -> int:
-    query = select(func.count()).where(assets.c.silent_at <= time.time())
+def count_silent(
+    connection: Connection, fleet: str | None = None, search: str | None = None
+) -> int:
+    query = select(func.count()).where(assets.c.silent_at <= time.time(), *_among(fleet, search))
     return connection.execute(query).scalar_one()
+
+
+def count_by_status(
+    connection: Connection, fleet: str | None, search: str | None
+) -> dict[str, int]:
+    query = select(assets.c.status, func.count()).where(*_among(fleet, search))
+    return dict(connection.execute(query.group_by(assets.c.status)).all())
 
 
 def announced(connection: Connection) -> dict[int, int]:
@@ -188,6 +205,11 @@ def backlog(connection: Connection) -> Backlog:
     pending = func.coalesce(func.sum(assets.c.received - assets.c.included), 0)
     query = select(func.count(), pending, func.count(assets.c.fault)).where(assets.c.due)
     return Backlog(*map(int, connection.execute(query).one()))
+
+
+def _among(fleet: str | None, search: str | None) -> list[ColumnElement[bool]]:
+    conditions = [] if fleet is None else [assets.c.fleet == fleet]
+    return [*conditions, assets.c.id.icontains(search, autoescape=True)] if search else conditions
 
 
 def _standing(row: Row[*tuple[Any, ...]]) -> Standing:

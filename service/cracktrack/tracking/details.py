@@ -87,6 +87,7 @@ def rul_detail(
         safe_life=brief.safe_life,
         beyond_horizon=brief.beyond_horizon,
         horizon_cycles=horizon,
+        failure_size_mm=summary(weights, forecast.ahead.failure_size_mm),
         forecast=[_point(forecast, brief.cycles, cycles) for cycles in at_cycles],
         warnings=brief.warnings,
     )

@@ -163,5 +163,6 @@ class RulDetail(Document):
     safe_life: Span
     beyond_horizon: float
     horizon_cycles: Cycles
+    failure_size_mm: Summary | None = Field(None, description="By whichever criterion comes first.")
     forecast: list[ForecastPoint]
     warnings: list[Notice]

@@ -4,15 +4,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
+from sqlalchemy import Connection
 
 from cracktrack.api import paging
 from cracktrack.api.bodies import parse_document, read_body
 from cracktrack.api.openapi import ASSET_BODY
+from cracktrack.api.overviews import listed
 from cracktrack.api.parameters import AssetId, AssetsQuery, Parameters, Replacing
 from cracktrack.api.problems import documented
-from cracktrack.api.replies import AssetPage, ListedAsset, reply
+from cracktrack.api.replies import AssetPage, reply
 from cracktrack.api.service import TheService
-from cracktrack.monitor.estimates import current
 from cracktrack.store import assets
 from cracktrack.store.assets import Standing
 from cracktrack.tracking import AssetDefinition
@@ -70,11 +71,12 @@ async def list_assets(
         return (standing.id,) if by_id else (standing.estimate.safe_life.cycles, standing.id)
 
     window = paging.window_of(query, paging.BY_ID if by_id else paging.BY_RUL)
-    found = await service.monitor.read(
-        lambda connection: assets.page(
-            connection, window, query.sort, query.status, query.fleet, query.silent
-        )
-    )
-    page, token = paging.cut(found, query.limit, sort_key)
-    items = [ListedAsset(id=standing.id, estimate=current(standing)) for standing in page]
-    return reply(AssetPage(items=items, next=token), headers=paging.link_to(request, token))
+
+    def read(connection: Connection) -> AssetPage:
+        filters = query.status, query.fleet, query.silent, query.search
+        found = assets.page(connection, window, query.sort, *filters)
+        standings, token = paging.cut(found, query.limit, sort_key)
+        return AssetPage(items=listed(connection, standings, query.trend), next=token)
+
+    page = await service.monitor.read(read)
+    return reply(page, headers=paging.link_to(request, page.next))

@@ -5,7 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from cracktrack.api.parameters import AssetId, DecisionQuery, DiagnosisQuery, RulQuery, Waiting
+from cracktrack.api.parameters import (
+    AssetId,
+    DecisionQuery,
+    DiagnosisQuery,
+    GrowthQuery,
+    RulQuery,
+    Waiting,
+)
 from cracktrack.api.problems import documented
 from cracktrack.api.replies import reply
 from cracktrack.api.service import Service, TheService, deadline_in
@@ -15,6 +22,7 @@ from cracktrack.store.assets import Standing
 from cracktrack.tracking import DiagnosisDetail, Estimate, RulDetail, diagnosis_detail, rul_detail
 from cracktrack.tracking.decision_results import Decision
 from cracktrack.tracking.decisions import decide
+from cracktrack.tracking.growth_cloud import GrowthCloud, growth_cloud
 
 router = APIRouter(prefix="/v1/assets", tags=["Estimates"], responses=documented(404))
 
@@ -67,6 +75,19 @@ async def get_decision(
         return decide(live.model, state, asset_id, pending, **query.model_dump(exclude={"wait"}))
 
     return await _detailed(service, asset_id, query.wait, detail)
+
+
+@router.get("/{id}/growth", response_model=GrowthCloud)
+async def get_growth(
+    asset_id: AssetId, query: Annotated[GrowthQuery, Query()], service: TheService
+) -> Response:
+    """Pairs of ln C and m, drawn from the particles and from their prior."""
+
+    def respond(live: LiveState, standing: Standing) -> Response:
+        return reply(growth_cloud(live.model, live.state, asset_id, standing.pending, query.points))
+
+    await service.wait_for_pending(asset_id, query.wait)
+    return await service.monitor.inspect(asset_id, respond)
 
 
 async def _detailed(
