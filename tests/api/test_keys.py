@@ -21,7 +21,7 @@ from tests.monitor.cases import PLATE, plate_rows
 from tests.servers import PATIENCE_S, Client, server_thread, sqlite_url, wait_until
 
 ADMIN = keys.new_secret()
-OPEN = {"/", "/docs", "/docs/oauth2-redirect", "/openapi.json", "/healthz", "/readyz"}
+OPEN = {"/", "/docs", "/docs/oauth2-redirect", "/openapi.json", "/healthz", "/readyz", "/v1/access"}
 ASSET = "/v1/assets/{id}"
 INGEST = {
     *(("GET", ASSET), ("GET", f"{ASSET}/estimate"), ("WS", f"{ASSET}/stream")),

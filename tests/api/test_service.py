@@ -23,7 +23,7 @@ def metric(client, name, **labels):
 def test_the_probes_and_the_front_page(client):
     assert client.get("/healthz").json()["status"] == client.get("/readyz").json()["status"] == "ok"
     assert client.head("/healthz").status_code == client.head("/readyz").status_code == 200
-    assert client.get("/", follow_redirects=True).url.path == "/docs"
+    assert client.get("/").headers["content-type"].startswith("text/html")
 
 
 def test_the_filter_has_run_before_the_first_request(postgres_url, monkeypatch):

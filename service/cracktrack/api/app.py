@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 import cracktrack
@@ -18,6 +18,7 @@ from cracktrack.api.mqtt.bridge import bridging
 from cracktrack.api.openapi import add_schemas
 from cracktrack.api.problems import handle_errors
 from cracktrack.api.routes import (
+    access,
     analyses,
     assets,
     bundles,
@@ -27,6 +28,7 @@ from cracktrack.api.routes import (
     keys,
     logs,
     observations,
+    overviews,
     probes,
     retractions,
     statuses,
@@ -43,7 +45,7 @@ from cracktrack.store import Database
 
 _ROUTES = (
     *(assets, observations, retractions, estimates, what_if, logs, statuses, analyses),
-    *(fleets, histories, bundles, keys, streams, telegraf, probes),
+    *(fleets, histories, bundles, overviews, keys, access, streams, telegraf, probes),
 )
 _DESCRIPTION = """\
 Strain or crack size in; diagnosis and remaining useful life (RUL) out, as distributions.
@@ -63,10 +65,11 @@ class _Application(FastAPI):
         return document
 
 
-def create_app(settings: Settings) -> FastAPI:
+def create_app(settings: Settings, pages: APIRouter | None = None) -> FastAPI:
     """Open and migrate the database, or raise `cracktrack.store.DatabaseError`.
 
-    The server must run the application's lifespan, and can run it once.
+    The server must run the application's lifespan, and can run it once. `pages` are those of
+    `cracktrack.dashboard.pages`; without them, `/` leads to `/docs`.
     """
     database = Database.open(settings.database)
     if settings.admin_key:
@@ -93,17 +96,18 @@ def create_app(settings: Settings) -> FastAPI:
         limit_s=settings.analysis_limit_s,
     )
     app.state.service = Service(settings, monitor, Fleets(monitor), analyzer, Keyring(database))
-    _add_middleware(app, app.state.service)
+    routers = [*([pages] if pages else []), *(each.router for each in _ROUTES)]
+    _add_middleware(app, app.state.service, routers)
     handle_errors(app)
-    for routes in _ROUTES:
-        app.include_router(routes.router)
+    for router in routers:
+        app.include_router(router)
     app.openapi()  # this has FastAPI build its routes, which it would leave to the first requests
     return app
 
 
-def _add_middleware(app: FastAPI, service: Service) -> None:
+def _add_middleware(app: FastAPI, service: Service, routers: list[APIRouter]) -> None:
     """From the inside out. CORS is outside the guard, since a preflight carries no key."""
-    routes = [*app.routes, *(route for each in _ROUTES for route in each.router.routes)]
+    routes = [*app.routes, *(route for router in routers for route in router.routes)]
     app.add_middleware(ShutdownReplies)
     app.add_middleware(Guard, routes, service.keyring, service.settings)
     if origins := service.settings.cors_origins:

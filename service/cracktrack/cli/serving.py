@@ -20,6 +20,7 @@ from cracktrack.api.access_log import AccessLog
 from cracktrack.cli.connections import LimitedConnection, allow_many_files
 from cracktrack.cli.logs import start_logging
 from cracktrack.cli.terminal import CommandError, explained
+from cracktrack.dashboard import pages
 from cracktrack.store import Database, DatabaseError, keys
 
 _SHUTDOWN_S = 5  # for open requests; whatever was acknowledged is already committed
@@ -51,8 +52,10 @@ def run_service(
 
 
 @contextmanager
-def service_on_a_thread(settings: Settings, listener: socket.socket) -> Iterator[None]:
-    server = _server(settings, log_level="warning", access_log=False)
+def service_on_a_thread(
+    settings: Settings, listener: socket.socket, *, simulated: bool = False
+) -> Iterator[None]:
+    server = _server(settings, log_level="warning", access_log=False, simulated=simulated)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
     try:
@@ -133,9 +136,11 @@ def _listening_socket(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _server(settings: Settings, log_level: str, access_log: bool) -> uvicorn.Server:
+def _server(
+    settings: Settings, log_level: str, access_log: bool, simulated: bool = False
+) -> uvicorn.Server:
     with explained(DatabaseError):
-        app = create_app(settings)
+        app = create_app(settings, pages(simulated=simulated))
     if access_log:
         app.add_middleware(AccessLog)
     protocol: Any = partial(LimitedConnection, settings)  # uvicorn only calls it

@@ -9,6 +9,7 @@ from cracktrack.store import retractions
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.paging import Window, key_columns
+from cracktrack.store.selections import Condition
 from cracktrack.store.tables import history, observations
 from cracktrack.store.tables import retractions as retracted
 from cracktrack.tracking import Observation, ObservationKey, load_observation
@@ -79,10 +80,10 @@ def key_from_end(connection: Connection, serial: int, following: int) -> Observa
     return None if row is None else ObservationKey(*row)
 
 
-def page(connection: Connection, serial: int, window: Window) -> list[Flagged]:
+def page(connection: Connection, serial: int, window: Window, *only: Condition) -> list[Flagged]:
     """Without retracted records, or a copy of the log would bring them back."""
     query = select(observations.c.document, _FLAG).outerjoin(history, _ITS_STEP)
-    query = query.where(_OF_ASSET, ~IS_RETRACTED)
+    query = query.where(_OF_ASSET, *only, ~IS_RETRACTED)
     rows = connection.execute(window.of(query, _KEY), {"serial": serial})
     return [Flagged(_load(document), flag) for document, flag in rows]
 

@@ -15,7 +15,8 @@ PROBES = frozenset({"get_health", "get_readiness"})
 CHECK_THEIR_ASSETS = frozenset({"post_telegraf"})
 
 # A browser cannot send a key for a page, and these hold no data.
-_OPEN = PROBES | {"get_front_page", "openapi", "swagger_ui_html", "swagger_ui_redirect"}
+_PAGES = {"get_front_page", "get_page_file", "openapi", "swagger_ui_html", "swagger_ui_redirect"}
+_OPEN = PROBES | _PAGES | {"get_access"}
 # An ack holds the estimate, so whoever may send to an asset may also ask for that.
 _SHARED = {"get_asset", "get_estimate", "asset_stream"}
 _INGEST = _SHARED | {"post_observations", "post_retraction", "post_telegraf"}
@@ -24,7 +25,7 @@ _READ = _SHARED | {
     *("get_observations", "get_retractions", "get_history", "post_what_if", "post_analysis"),
     *("list_fleets", "get_fleet", "list_versions", "get_version", "get_prior"),
     *("list_histories", "get_fleet_history", "list_bundles", "get_bundle", "get_bundle_archive"),
-    *("fleet_stream", "get_metrics"),
+    *("get_overview", "get_asset_overview", "get_growth", "fleet_stream", "get_metrics"),
 }
 
 

@@ -2,20 +2,21 @@
 
 import asyncio
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from cracktrack.api import paging
-from cracktrack.api.parameters import AssetId, LogQuery
+from cracktrack.api.parameters import AssetId, LogQuery, ObservationsQuery
 from cracktrack.api.problems import documented
 from cracktrack.api.replies import AppliedRecord, HistoryEntry, HistoryPage, ObservationPage, reply
 from cracktrack.api.service import TheService
 from cracktrack.api.spreadsheets import history_csv, observations_csv
-from cracktrack.monitor.naming import kind_of, shown_source
+from cracktrack.monitor.naming import RESERVED_SOURCES, kind_of, shown_source
 from cracktrack.store import history, log
+from cracktrack.store.selections import IS_SERIES, Condition, from_any
 
 _CSV = "text/csv"
 _ALSO_CSV = {"content": {_CSV: {"schema": {"type": "string"}}}}
@@ -25,13 +26,17 @@ router = APIRouter(prefix="/v1/assets", responses={200: _ALSO_CSV, **documented(
 
 @router.get("/{id}/observations", response_model=ObservationPage, tags=["Observations"])
 async def get_observations(
-    asset_id: AssetId, query: Annotated[LogQuery, Query()], request: Request, service: TheService
+    asset_id: AssetId,
+    query: Annotated[ObservationsQuery, Query()],
+    request: Request,
+    service: TheService,
 ) -> Response:
     """The stored records, in the order in which they apply."""
     window = paging.window_of(query, paging.BY_KEY)
     await service.wait_for_pending(asset_id, query.wait)
     found = await service.monitor.read_asset(
-        asset_id, lambda connection, standing: log.page(connection, standing.serial, window)
+        asset_id,
+        lambda connection, standing: log.page(connection, standing.serial, window, *_picked(query)),
     )
     page, token = paging.cut(found, query.limit, lambda each: each.observation.key)
     gauges = (await service.monitor.model(asset_id)).gauges if _wants_csv(request, query) else None
@@ -52,6 +57,18 @@ async def get_history(
     page, token = paging.cut(found, query.limit, lambda step: step.key)
     response = await asyncio.to_thread(_history_page, page, token, _wants_csv(request, query))
     return _with_headers(response, request, token)
+
+
+def _picked(query: ObservationsQuery) -> Iterator[Condition]:
+    if query.source is not None:
+        yield from_any(query.source)
+    if query.kind == "reading":
+        yield ~from_any(*RESERVED_SOURCES.values())
+    elif query.kind is not None:
+        yield from_any(RESERVED_SOURCES[query.kind])
+    if query.series is not None:
+        is_series = from_any(RESERVED_SOURCES["load"]) & IS_SERIES
+        yield is_series if query.series else ~is_series
 
 
 def _observations_page(
