@@ -10,7 +10,7 @@ from typing import Any, Self
 import httpx
 
 from cracktrack.client.delivering import as_json, deliver, path_of
-from cracktrack.client.errors import RefusedError, UnavailableError
+from cracktrack.client.errors import RefusedError, SpoolError, UnavailableError
 from cracktrack.client.replies import Estimate, Receipt
 from cracktrack.client.retrying import Connection
 from cracktrack.client.spool import Spool
@@ -34,7 +34,11 @@ class Client:
         verify: ssl.SSLContext | bool = True,
     ) -> None:
         self._connection, self._patience_s = Connection(url, key, verify), patience_s
-        self._spool = None if spool is None else Spool(Path(spool))
+        try:
+            self._spool = None if spool is None else Spool(Path(spool))
+        except SpoolError:
+            self._connection.close()
+            raise
 
     def __enter__(self) -> Self:
         return self
