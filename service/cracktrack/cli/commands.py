@@ -14,6 +14,7 @@ from cracktrack.cli.fit import fit
 from cracktrack.cli.keys import keys
 from cracktrack.cli.options import AssetFile, FleetFile, Name, finite, setting
 from cracktrack.cli.reproduce import reproduce
+from cracktrack.cli.send import send
 from cracktrack.cli.serve import DEFAULT_PORT, serve
 from cracktrack.cli.terminal import CommandError, tell
 
@@ -54,6 +55,7 @@ def _root(
 
 app.command()(serve)
 app.add_typer(keys)
+app.command()(send)
 
 
 @app.command()
