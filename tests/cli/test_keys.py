@@ -5,7 +5,7 @@ import pytest
 from cracktrack.bundles import save_bundle
 from cracktrack.cli import serving
 from cracktrack.cli.terminal import CommandError
-from cracktrack.store import keys
+from cracktrack.store import Database, keys
 from tests.networks import plate_bundle
 from tests.servers import server_thread, sqlite_url
 
@@ -27,7 +27,8 @@ def serve(cracktrack, monkeypatch):
     return lambda *flags: cracktrack("serve", *flags).stderr
 
 
-def test_keys_are_made_listed_and_revoked(cracktrack):
+def test_keys_are_made_listed_and_revoked(cracktrack, url):
+    Database.open(url).close()
     assert "has no keys" in cracktrack("keys", "list").stderr
     made = cracktrack("keys", "create", "gate", "--scope", "ingest", "--asset", "b", "--asset", "a")
     assert keys.SECRET.fullmatch(secret := made.stdout.strip())
@@ -49,10 +50,19 @@ def test_keys_are_made_listed_and_revoked(cracktrack):
         (("list", "--database", "keys.db"), "malformed"),
     ],
 )
-def test_a_fault_is_explained(cracktrack, arguments, cause):
+def test_a_fault_is_explained(cracktrack, url, arguments, cause):
+    Database.open(url).close()
     outcome = cracktrack("keys", *arguments)
     assert (outcome.status, outcome.stdout) == (1, "")
     assert cause in outcome.stderr
+
+
+@pytest.mark.parametrize("arguments", [("list",), ("revoke", "gate")])
+def test_a_mistyped_database_is_not_made(cracktrack, tmp_path, arguments):
+    file = tmp_path / "mistyped.db"
+    outcome = cracktrack("keys", *arguments, "--database", f"sqlite:///{file}")
+    assert "there is no database" in outcome.stderr
+    assert not file.exists()
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::"])

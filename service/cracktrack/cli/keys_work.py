@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 
 from cracktrack.api.access import issuing
 from cracktrack.api.access.issuing import KeyEntry, KeyRequest
 from cracktrack.api.problems import RefusalError
-from cracktrack.cli.terminal import explained, tell
+from cracktrack.cli.terminal import CommandError, explained, tell
 from cracktrack.store import Database, DatabaseError, keys
+from cracktrack.store.backup_access import file_of
 from cracktrack.store.engines import describe, parse_url
 from cracktrack.tracking import InvalidInputError
 from cracktrack.tracking.validation import validate
@@ -25,7 +26,7 @@ def run_create(url: str, name: str, scope: str, assets: list[str] | None) -> Non
 
 
 def run_list(url: str, as_json: bool) -> None:
-    with _opened(url) as database, database.read() as connection:
+    with _existing(url) as database, database.read() as connection:
         entries = [KeyEntry.of(key) for key in keys.every(connection)]
     if as_json:
         print(json.dumps([entry.model_dump(mode="json") for entry in entries], indent=2))
@@ -36,7 +37,7 @@ def run_list(url: str, as_json: bool) -> None:
 
 
 def run_revoke(url: str, name: str) -> None:
-    with _opened(url) as database:
+    with _existing(url) as database:
         issuing.revoke(database, name)
     print(f"Revoked {name}")
 
@@ -45,6 +46,15 @@ def run_revoke(url: str, name: str) -> None:
 def _opened(url: str) -> Iterator[Database]:
     with explained(DatabaseError, RefusalError), closing(Database.open(url)) as database:
         yield database
+
+
+def _existing(url: str) -> AbstractContextManager[Database]:
+    """A mistyped name must not pass for a database with no keys."""
+    with explained(DatabaseError):
+        file = file_of(parse_url(url))
+    if file and not file.is_file():
+        raise CommandError(f"there is no database {file}")
+    return _opened(url)
 
 
 def _cells(entry: KeyEntry) -> tuple[str, ...]:
