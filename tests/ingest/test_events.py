@@ -2,7 +2,7 @@
 
 import pytest
 
-from cracktrack.ingest.long_form import long_drafts
+from cracktrack.ingest.histories import histories_from_bytes
 from cracktrack.ingest.readings import readings_of
 from cracktrack.ingest.table import FileError, parse_table
 from tests.assets import fuselage, model_of
@@ -57,12 +57,12 @@ def test_a_bad_cell_is_named(inspected, text, message):
 
 
 def test_a_history_takes_blocks_and_refuses_a_repair_or_a_series(inspected):
-    def drafts(column, cell):
-        table = parse_table(f"cycles,size_mm,{column}\n0,5,{cell}\n9,6,\n", "a.csv")
-        return long_drafts(inspected.definition, table, "a").drafts
+    def histories(column, cell):
+        text = f"cycles,size_mm,source,{column}\n0,5,visual,{cell}\n9,6,\n"
+        return histories_from_bytes(inspected, text.encode(), "a.csv").histories
 
-    assert drafts("load_blocks", BLOCKS)[0].document()["load"]["blocks"][0]["max_stress_mpa"] == 80
+    assert histories("load_blocks", BLOCKS)[0].load.blocks[0].max_stress_mpa == 80
     with pytest.raises(FileError, match="a history is one life"):
-        drafts("repair", "yes")
+        histories("repair", "yes")
     with pytest.raises(FileError, match="cannot hold a load series"):
-        drafts("load_series", "{}")
+        histories("load_series", "{}")

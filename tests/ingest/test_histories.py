@@ -62,6 +62,25 @@ def test_every_form_gives_the_same_histories(plate, text, encoding):
     assert curves(read(plate, text)) == CURVES
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "specimen,cycles,size_in\nA,0,0.5\nA,2000,1\nB,0,0.5\nB,2000,0.75\n",
+        "specimen,kilocycles,a (m)\nA,0,0.0127\nA,2,0.0254\nB,0,0.0127\nB,2,0.01905\n",
+        "specimen,Cycles (×10³),Crack length [µm]\nA,0,12700\nA,2,25400\nB,0,12700\nB,2,19050\n",
+        "specimen,cycles_k,2a (in)\nA,0,1\nA,2,2\nB,0,1\nB,2,1.5\n",
+        "specimen,N,a\n-,x1000,[in]\nA,0,0.5\nA,2,1\nB,0,0.5\nB,2,0.75\n",
+        "cycles,A (in),B (cm)\n0,0.5,1.27\n2000,1,1.905\n",
+        "cycles,A,B,Unit\n0,0.5,0.5,in\n2000,1,0.75,in\n",
+        "cycles,A,B\ncycles,in,mm\n0,0.5,12.7\n2000,1,19.05\n",
+        "size_mm,A (kcycles),B (kcycles)\n12.7,0,0\n19.05,,2\n25.4,2,\n",
+    ],
+)
+def test_other_units_are_converted(plate, text):
+    expected = {"A": ((0, 2000), (12.7, 25.4)), "B": ((0, 2000), (12.7, 19.05))}
+    assert curves(read(plate, text)) == expected
+
+
 def test_a_lone_history_is_named_after_its_file(plate, tmp_path):
     (tmp_path / "bay 3.csv").write_text("cycles,size_mm\n0,10\n500,11\n")
     assert curves(read_histories(plate, tmp_path / "bay 3.csv")) == {"bay 3": ((0, 500), (10, 11))}
@@ -129,27 +148,15 @@ def test_position_and_noise_are_read():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (LONG.replace("size_mm", "size_in"), "line 1: column 'size_in' shows a unit other than mm"),
-        (LONG.replace("size_mm", "a (m)"), r"'a \(m\)' shows a unit other than mm; convert"),
-        (LONG.replace("size_mm", "Crack length [µm]"), "shows a unit other than mm"),
-        (LONG.replace("cycles", "kilocycles"), "'kilocycles' seems to count cycles in multiples"),
-        (LONG.replace("cycles", "Cycles (×10³)"), "convert them to single cycles"),
-        (LONG.replace("cycles", "cycles_k"), "convert them to single cycles"),
         (LONG.replace("size_mm", "length"), "expected the columns 'specimen', 'cycles' and"),
-        ("cycles,A (in),B (in)\n0,1,1\n9,2,2\n", "shows a unit other than mm"),
         ("Sizes (inches),,\ncycles,A,B\n0,1,1\n9,2,2\n", "the title on line 1 shows a unit"),
         ("cycles,A,B\n0,1,1\n9,2,2\n# in inches\n", "the comment on line 4 shows a unit"),
-        ("cycles,A,B,Unit\n0,1,1,in\n9,2,2,in\n", "line 2, column 'Unit': 'in' shows a unit"),
-        ("cycles,size_mm,units\n0,1,mm\n9,2,cm\n", "line 3, column 'units': 'cm' shows a unit"),
-        ("cycles,size_mm\nx1000,\n0,10\n9,12\n", "line 2: a row of units is not read"),
-        ("cycles,size_mm\n-,[mm]\n0,10\n9,12\n", "line 2: a row of units is not read"),
-        ("cycles,A,B\ncycles,mm,mm\n0,10,10\n9,12,12\n", "line 2: a row of units is not read"),
-        ("size_mm,A (kcycles),B (kcycles)\n10,0,0\n12,5,6\n", "in multiples"),
+        ("cycles,size_mm,units\n0,1,mm\n9,2,cm\n", "line 3, column 'units': 'cm' follows 'mm'"),
         ("size_mm,A,B\n10,0,0\n12,5.5,6.1\n", "line 3, column 'A': expected a whole number"),
         ("size_mm,A,B\n10,900,0\n12,500,600\n", "line 3, column 'A': .* rises with the size"),
         ("cycles,length\n0,10\n9,12\n", "expected the columns"),
         ("No,cycles,A,B\n1,0,10,10\n2,9,12,13\n", "'No' comes before 'cycles'"),
-        ("cycles,a,c\n0,10,11\n9,12,13\n", "'a' does not look like the name of a specimen"),
+        ("cycles,a,c\n0,10,11\n9,12,13\n", "column 'a' has no unit"),
         ("cycles,2a_1,2a_2\n0,20,21\n9,22,23\n", "'2a_1' does not look like"),
         ("cycles,a_left,a_right\n0,10,11\n9,12,13\n", "'a_left' does not look like"),
         ("cycles,A1,A2,Mean\n0,10,10,10\n9,12,14,13\n", "'Mean' does not look like"),

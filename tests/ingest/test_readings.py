@@ -164,8 +164,8 @@ def test_an_unrelated_column_is_not_taken_for_a_gauge(gauged, column):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("cycles,size_in\n1,2\n", "line 1: expected the columns 'cycles' and 'size_mm'; found"),
-        ("N,size_mm\n1,2\n", "line 1: expected the columns 'cycles'"),
+        ("cycles,gap_in\n1,2\n", "line 1: expected the columns 'cycles' and 'size_mm'; found"),
+        ("Row,size_mm\n1,2\n", "line 1: expected the columns 'cycles'"),
         ("cycles,size_mm\n", "no readings"),
         ("cycles,size_mm\n1,10\n,11\n", "line 3, column 'cycles': expected a number"),
         ("cycles,size_mm\n-1,10\n", "line 2, column 'cycles': should be greater"),

@@ -9,47 +9,69 @@ from cracktrack.ingest.layout import column_key
 from cracktrack.ingest.table import Table
 from cracktrack.tracking.load_definitions import Block
 
-SIZE_COLUMNS = ("size_mm", "half_length_mm")  # the first that a table has is the one read
+# The first that a table has is the one read. Each holds this multiple of a, or the source's own.
+SIZE_MULTIPLES = {"size_mm": None, "half_length_mm": 1, "total_length_mm": 2}
+SIZE_COLUMNS = tuple(SIZE_MULTIPLES)
 SIZE_EXTRAS, FRAME_EXTRAS = ("noise_mm",), ("frame_force_n", "noise_microstrain", "temperature_c")
 LOAD_COLUMNS = {f"load_{field}": field for field in Block.model_fields if field != "cycles"}
 BLOCKS, REPEATS, SERIES = "load_blocks", "load_repeats_every_cycles", "load_series"
 BASELINE, FOUND, REPAIR = "baseline", "found", "repair"
-_OPTIONAL_COLUMNS = ("source", "id", "time", BLOCKS, REPEATS, SERIES, FOUND, REPAIR)
+SPECTRA = WAVELENGTHS, PEAKS = "wavelength_nm", "peaks_nm"  # each holds a whole frame, as JSON
+
+_OPTIONAL_COLUMNS = ("source", "id", BLOCKS, REPEATS, SERIES, FOUND, REPAIR, *LOAD_COLUMNS)
+PLAIN_COLUMNS = (*_OPTIONAL_COLUMNS, BASELINE, *SPECTRA)
+
 _LOOK_ALIKES = str.maketrans("oil", "011")
+_MOST_COMPARED = 500  # of the ignored columns, with the gauges' names
 
 
 @dataclass(frozen=True)
 class Columns:
     size: str | None
-    gauges: tuple[str, ...]
-    ignored: tuple[str, ...]  # as the file spells them
+    gauges: tuple[str, ...]  # that have a column of strain
+    gratings: tuple[str, ...]  # that have one of wavelengths, where none has one of strain
+    spectra: tuple[str, ...]
     roles: Mapping[str, str]  # the field that each column which is read goes to
 
+    @property
+    def has_frames(self) -> bool:
+        return bool(self.gauges or self.gratings or self.spectra)
 
-def find_columns(table: Table, gauges: Sequence[str]) -> Columns:
+
+def wavelength_column(grating: str) -> str:
+    return f"{WAVELENGTHS}.{grating}"
+
+
+def find_columns(table: Table, gauges: Sequence[str], gratings: Sequence[str] = ()) -> Columns:
     """Raise `FileError` if the table has no readings, or seems to misspell a gauge."""
     size = next(filter(table.has, SIZE_COLUMNS), None)
     present = tuple(filter(table.has, gauges))
-    of_readings = [
+    optical = tuple(name for name in gratings if table.has(wavelength_column(name)))
+    if present or not set(optical) & set(gauges):
+        optical = ()
+    spectra = tuple(filter(table.has, SPECTRA))
+    used = [
+        *("cycles", *present, *map(wavelength_column, optical), *spectra, *_OPTIONAL_COLUMNS),
         *((size, *SIZE_EXTRAS) if size else ()),
-        *((*FRAME_EXTRAS, BASELINE) if present else ()),
+        *((*FRAME_EXTRAS, BASELINE) if present or optical or spectra else ()),
     ]
-    used = ["cycles", *present, *of_readings, *LOAD_COLUMNS, *_OPTIONAL_COLUMNS]
-    used_keys = set(map(column_key, used))
-    ignored = tuple(column for column in table.columns if column_key(column) not in used_keys)
-
-    absent = [gauge for gauge in gauges if gauge not in present]
-    for column in ignored:
-        if _resembles_a_gauge(column, gauges, absent):
-            reason = f"unknown gauge {column!r}; the asset's gauges are {', '.join(gauges)}"
-            raise table.error(table.header, reason)
-    if not table.has("cycles") or not (size or present or table.has(FOUND)):
-        wanted = f"'size_mm' or gauges ({', '.join(gauges)})" if gauges else "'size_mm'"
-        found = ", ".join(map(repr, table.columns))
-        reason = f"expected the columns 'cycles' and {wanted}; found {found:.300}"
-        raise table.error(table.header, reason)
     roles = {c: f"microstrain.{c}" if c in present else c for c in filter(table.has, used)}
-    return Columns(size, present, ignored, roles)
+    absent = [gauge for gauge in gauges if gauge not in (*present, *optical)]
+    unknown = [name for at, name in enumerate(table.header.cells) if at not in table.meanings]
+    for column in filter(None, unknown[:_MOST_COMPARED]):
+        if _resembles_a_gauge(column[:200], gauges, absent):
+            reason = f"unknown gauge {column!r:.140}; the asset's gauges are {', '.join(gauges)}"
+            fix = f"; correct it, or give --column '{column:.140}=GAUGE' or '{column:.140}=ignore'"
+            raise table.error(table.header, reason + fix)
+    if not (size or present or optical or spectra or table.has(FOUND)):
+        raise missing_columns(table, gauges)
+    return Columns(size, present, optical, spectra, roles)
+
+
+def missing_columns(table: Table, gauges: Sequence[str]) -> Exception:
+    wanted = f"'size_mm' or gauges ({', '.join(gauges)})" if gauges else "'size_mm'"
+    reason = f"expected the columns 'cycles' and {wanted}; found {table.listed_headings}"
+    return table.error(table.header, f"{reason}; say which is which with --column 'HEADING=cycles'")
 
 
 def _resembles_a_gauge(column: str, gauges: Sequence[str], absent: Sequence[str]) -> bool:

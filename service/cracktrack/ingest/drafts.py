@@ -32,7 +32,6 @@ class Draft:
     points: tuple[Point, ...]  # in the file's order
     cycles_column: str
     size_column: str
-    holds_half_lengths: bool
     fields: Mapping[str, Cell] = field(default_factory=dict)  # source, load, x_mm and y_mm
     load_changes: tuple[Cell, ...] = ()
 
@@ -87,4 +86,6 @@ class Draft:
 @dataclass(frozen=True)
 class Drafts:
     drafts: tuple[Draft, ...]
+    table: Table  # in which their columns are found
+    roles: Mapping[str, str]  # of the columns that were read
     notes: tuple[str, ...]

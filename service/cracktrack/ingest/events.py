@@ -10,6 +10,7 @@ from cracktrack.tracking import InvalidInputError
 
 Document = dict[str, Any]
 
+EVENT_COLUMNS = (*LOAD_COLUMNS, BLOCKS, REPEATS, SERIES, REPAIR)
 _ANSWERS = dict.fromkeys(("true", "yes", "y", "1", "1.0"), True)
 _ANSWERS |= dict.fromkeys(("false", "no", "n", "0", "0.0"), False)
 
@@ -18,7 +19,7 @@ def events_in(table: Table, row: Row) -> list[Document]:
     """Whichever the row holds of a change of load, a load series and a repair."""
     found = {
         "load": load_in(table, row) or None,
-        "series": _json_in(table, row, SERIES),
+        "series": json_in(table, row, SERIES),
         "repair": _repair_in(table, row),
     }
     return [{field: value} for field, value in found.items() if value is not None]
@@ -28,7 +29,7 @@ def load_in(table: Table, row: Row) -> Document:
     """Empty where the row gives no load."""
     numeric = LOAD_COLUMNS | {REPEATS: "repeats_every_cycles"}
     cells = {f: table.optional_number(row, c) for c, f in numeric.items() if table.has(c)}
-    fields = {**cells, "blocks": _json_in(table, row, BLOCKS)}
+    fields = {**cells, "blocks": json_in(table, row, BLOCKS)}
     return {field: value for field, value in fields.items() if value is not None}
 
 
@@ -43,11 +44,11 @@ def answer_in(table: Table, row: Row, column: str) -> bool | None:
 
 def _repair_in(table: Table, row: Row) -> object:
     if _text(table, row, REPAIR).startswith("{"):
-        return _json_in(table, row, REPAIR)
+        return json_in(table, row, REPAIR)
     return {} if answer_in(table, row, REPAIR) else None
 
 
-def _json_in(table: Table, row: Row, column: str) -> object:
+def json_in(table: Table, row: Row, column: str) -> object:
     if not (text := _text(table, row, column)):
         return None
     try:

@@ -20,7 +20,8 @@ class RowError(FileError):
     def __init__(self, name: str, line: int, reason: str, heading: str | None = None) -> None:
         self.line = line
         self.reason = reason if heading is None else f"column {heading!r:.140}: {reason}"
-        super().__init__(f"{name}, line {line}{':' if heading is None else ','} {self.reason}")
+        place = f"{name}, line {line}" if line else name  # a header may be on no line
+        super().__init__(place + (": " if heading is None else ", ") + self.reason)
 
 
 class TooLargeError(FileError):
@@ -76,7 +77,8 @@ class ReadOptions:
 
     sources: tuple[str, ...] = ()  # for rows that name none; at most one of each kind
     columns: Mapping[str, str] = field(default_factory=dict)  # a heading, and what it means
-    length_unit: str | None = None
+    length_unit: str | None = None  # of sizes whose heading has none
+    gauge_unit: str | None = None  # the same, of gauges
     encoding: str | None = None
     separator: str | None = None
     decimal_mark: Mark | None = None

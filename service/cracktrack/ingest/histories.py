@@ -7,14 +7,20 @@ from pathlib import Path, PurePath
 from cracktrack.ingest.columns import SIZE_COLUMNS
 from cracktrack.ingest.documents import faults_in, is_fleet_file, parse_json
 from cracktrack.ingest.drafts import Draft, Drafts
-from cracktrack.ingest.files import File
+from cracktrack.ingest.files import NO_OPTIONS, File, FileError, ReadOptions, RowError
+from cracktrack.ingest.formats.json_records import form_of as json_form_of
+from cracktrack.ingest.formats.json_records import records_of
+from cracktrack.ingest.formats.json_tables import is_flat, json_table
+from cracktrack.ingest.formats.opening import open_file
+from cracktrack.ingest.headings import meaning_notes, understood
 from cracktrack.ingest.history_columns import NAME_COLUMNS, form_of
-from cracktrack.ingest.layout import looks_like_json
 from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.long_form import long_drafts
-from cracktrack.ingest.stray_units import check_remarks, check_units
-from cracktrack.ingest.table import Table, parse_table
-from cracktrack.ingest.text import GUESSED_ENCODING, FileError, read_bytes, text_of
+from cracktrack.ingest.measures import check_measure, factor_for
+from cracktrack.ingest.report import HistoriesReport, histories_report
+from cracktrack.ingest.table import Table
+from cracktrack.ingest.text import GUESSED_ENCODING, Text
+from cracktrack.ingest.vocabulary import Vocabulary
 from cracktrack.ingest.wide_form import wide_drafts
 from cracktrack.tracking import (
     AssetModel,
@@ -29,52 +35,94 @@ from cracktrack.tracking.validation import validate
 @dataclass(frozen=True)
 class Histories:
     histories: tuple[CrackHistory, ...]
-    notes: tuple[str, ...]  # on what the file holds that was not used, and on what was assumed
+    report: HistoriesReport
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """On what the file holds that was not used, and on what was assumed."""
+        return tuple(self.report.notes)
 
 
-def read_histories(template: AssetModel, path: Path | str) -> Histories:
+def read_histories(
+    template: AssetModel, path: Path | str, options: ReadOptions = NO_OPTIONS
+) -> Histories:
     """Raise `FileError` at the first fault. A lone history with no name takes the file's stem."""
-    return histories_from_bytes(template, read_bytes(Path(path)), str(path))
+    return histories_in(template, File.at(Path(path)), options)
 
 
 def histories_from_bytes(template: AssetModel, content: bytes, name: str) -> Histories:
     """As `read_histories`, for a file's content. `name` stands for its path."""
-    text = text_of(File.of(content, name))
-    found = _histories_of(template, text.read(), name)
-    names = [history.name for history in found.histories]
-    # One that is taken from the file's name did not pass through its encoding.
-    doubtful = [each for each in names if not each.isascii() and each != PurePath(name).stem]
-    if doubtful and text.encoding == GUESSED_ENCODING:
-        note = f"read the file as Windows-1252; if {doubtful[0]!r} is misspelt, save it as UTF-8"
-        return Histories(found.histories, (*found.notes, note))
+    return histories_in(template, File.of(content, name), NO_OPTIONS)
+
+
+def histories_in(template: AssetModel, file: File, options: ReadOptions) -> Histories:
+    vocabulary = Vocabulary(others=NAME_COLUMNS, mapped=options.columns)
+    content = open_file(file, vocabulary, options)
+    if isinstance(content, Text):
+        if not is_flat(content, {"format", "asset"}):
+            histories = _of_json(template, content)
+            notes = _encoding_notes(file, content.encoding, options, histories)
+            report = histories_report(file.name, json_form_of(content), histories, notes)
+            return Histories(histories, report)
+        content = json_table(content)
+    file.check(rows=sum(1 for _ in content.scan()) if file.limits else 0)
+    table = understood(content, vocabulary, options, takes_any_name=True)
+    found = _drafts(template, table, options)
+    table = found.table
+    drafts = [draft.without_repeats(table) for draft in found.drafts]
+    histories = tuple(_history(template, table, draft) for draft in drafts)
+    notes = [
+        *table.form.notes,
+        *meaning_notes(table, [c for c, role in found.roles.items() if c == role]),
+        *_notes(found, drafts),
+        *_encoding_notes(file, table.form.encoding, options, histories),
+    ]
+    report = histories_report(file.name, table.form, histories, notes)
+    return Histories(histories, report.with_table(table, found.roles))
+
+
+def _of_json(template: AssetModel, text: Text) -> tuple[CrackHistory, ...]:
+    name = text.file.name
+    if json_form_of(text).format == "jsonl":
+        records = list(records_of(text))
+        if faulty := next((record for record in records if record.fault), None):
+            raise RowError(name, faulty.line, faulty.fault)
+        document: object = [record.document for record in records]
+    elif is_fleet_file(document := parse_json(text.read(), name)):
+        fix = "give the files that it learned from, or its 'histories' saved as a file"
+        raise FileError(f"{name}: expected histories, but this is a fleet file; {fix}")
+    with faults_in(name):
+        return parse_histories(template, document)
+
+
+def _drafts(template: AssetModel, table: Table, options: ReadOptions) -> Drafts:
+    if form_of(table) == "long":
+        found = long_drafts(template.definition, table, PurePath(table.name).stem)
+    else:
+        found = wide_drafts(table, template.gauges, options)
+    if not found.drafts:
+        raise table.error(table.header, "there are no readings below this header")
+    found.table.check_in_step(found.roles)
+    if size := next(filter(table.has, SIZE_COLUMNS), None):
+        check_measure(table, size, template.definition)
     return found
 
 
-def _histories_of(template: AssetModel, text: str, name: str) -> Histories:
-    if looks_like_json(text):
-        if is_fleet_file(document := parse_json(text, name)):
-            fix = "give the files that it learned from, or its 'histories' saved as a file"
-            raise FileError(f"{name}: expected histories, but this is a fleet file; {fix}")
-        with faults_in(name):
-            return Histories(parse_histories(template, document), ())
-    table = parse_table(text, name, expected=("cycles", *SIZE_COLUMNS, *NAME_COLUMNS))
-    check_units(table)
-    if form_of(table) == "long":
-        found = long_drafts(template.definition, table, PurePath(name).stem)
-    else:
-        check_remarks(table, text)
-        found = wide_drafts(table, template.gauges)
-    if not found.drafts:
-        raise table.error(table.header, "there are no readings below this header")
-    drafts = [draft.without_repeats(table) for draft in found.drafts]
-    histories = tuple(_history(template, table, draft) for draft in drafts)
-    return Histories(histories, tuple(_notes(found, drafts)))
+def _encoding_notes(
+    file: File, encoding: str | None, options: ReadOptions, histories: Sequence[CrackHistory]
+) -> list[str]:
+    """A name that is taken from the file's own did not pass through its encoding."""
+    names = (each.name for each in histories if each.name != PurePath(file.name).stem)
+    doubtful = next((name for name in names if not name.isascii()), None)
+    if doubtful is None or encoding != GUESSED_ENCODING or options.encoding:
+        return []
+    return [f"read the file as Windows-1252; if {doubtful!r} is misspelt, give --encoding"]
 
 
 def _history(template: AssetModel, table: Table, draft: Draft) -> CrackHistory:
     try:
         source = size_source_of(template, validate(CrackHistory, draft.document()))
-        multiple = 2 if draft.holds_half_lengths and source.measures == "2a" else 1
+        multiple = factor_for(draft.size_column, source)
         (history,) = parse_histories(template, [draft.document(multiple)])
     except InvalidInputError as error:
         raise draft.error(table, error.faults[0]) from None

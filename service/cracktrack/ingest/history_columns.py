@@ -1,4 +1,4 @@
-"""What the header of a table of histories says: its form, and any unit that would be misread."""
+"""What the header of a table of histories says: its form, and any sign of a unit."""
 
 import re
 from collections.abc import Iterator
@@ -38,13 +38,12 @@ def words_of(column: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column).casefold()))
 
 
-def other_unit(text: str) -> str | None:
-    """How to mend a heading that shows a length in another unit, or cycles in thousands."""
-    if _SCALED_CYCLES.search(text):
-        return "seems to count cycles in multiples; convert them to single cycles"
-    if _OTHER_LENGTH.search(text):
-        return "shows a unit other than mm; convert the sizes to mm"
-    return None
+def shows_other_length(text: str) -> bool:
+    return bool(_OTHER_LENGTH.search(text))
+
+
+def shows_scaled_cycles(text: str) -> bool:
+    return bool(_SCALED_CYCLES.search(text))
 
 
 def form_of(table: Table) -> Literal["long", "wide"]:
@@ -52,18 +51,16 @@ def form_of(table: Table) -> Literal["long", "wide"]:
     has_size = any(map(table.has, SIZE_COLUMNS))
     if table.has("cycles") and has_size:
         return "long"
-    for column in table.columns:
-        _check_unit(table, column, has_size)
     if not (has_size or table.has("cycles")) or any(map(table.has, NAME_COLUMNS)):
         raise unknown_form(table)
     return "wide"
 
 
 def unknown_form(table: Table, cause: str = "") -> FileError:
-    found = ", ".join(map(repr, table.columns))
     reason = (
         "expected the columns 'specimen', 'cycles' and 'size_mm' (or 'half_length_mm'), "
-        f"or 'cycles' first and then a column of sizes in mm for each specimen; found {found:.300}"
+        f"or 'cycles' first and then a column of sizes for each specimen; "
+        f"found {table.listed_headings}; say which is which with --column 'HEADING=cycles'"
     )
     return table.error(table.header, f"{cause}; {reason}" if cause else reason)
 
@@ -72,17 +69,5 @@ def unnamed_positions(table: Table) -> Iterator[int]:
     """Of the columns that hold values under a heading with no letter or digit, counting from 0."""
     for position, heading in enumerate(table.header.cells):
         cells = (row.cells[position : position + 1] for row in table.rows)
-        if not column_key(heading) and any(map(any, cells)):
+        if not (column_key(heading) or position in table.meanings) and any(map(any, cells)):
             yield position
-
-
-def _check_unit(table: Table, column: str, has_size: bool) -> None:
-    if not (fix := other_unit(column)):
-        return
-    if _SCALED_CYCLES.search(column):
-        fix += "" if table.has("cycles") else ", in a column 'cycles'"
-    elif words_of(column) & SIZE_WORDS and not has_size:
-        fix += ", in a column 'size_mm' or one for each specimen"
-    elif any(map(table.has, NAME_COLUMNS)):
-        return  # some other quantity, in a table that lacks a column
-    raise table.error(table.header, f"column {column!r} {fix}")

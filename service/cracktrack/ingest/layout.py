@@ -15,12 +15,16 @@ from cracktrack.ingest.text import Text
 SAMPLE_ROWS = 100
 NO_HEADER = "found no header; add a first row that names the columns"
 
-_SEPARATORS = "\t;|,"  # the first wins a tie, since a comma may be a decimal mark
+SEPARATORS = "\t;|,"  # the first wins a tie, since a comma may be a decimal mark
+_MOST_COLUMNS = 500  # that are looked at for a known heading
 _LONGEST_CELL = 2**22  # characters; a load series is one cell
 _JSON_OPENING = re.compile(r'\s*(?:\{|\[[ \t]*(?:[\[\]{"\n]|$))')
 
 Knows = Callable[[str], bool]  # whether a heading is one that the reader looks for
 Rank = tuple[int, ...]
+
+
+class NoHeaderError(FileError): ...
 
 
 class Row(NamedTuple):
@@ -67,11 +71,11 @@ def find_header(text: Text, knows: Knows, separator: str | None = None) -> tuple
         raise FileError(f"{name}: expected a table such as CSV, but this looks like JSON")
     candidates = [
         (rank, each, header)
-        for each in separator or _SEPARATORS
-        for rank, header in ranked_headers(list(_sample(text, each)), knows)
+        for each in separator or SEPARATORS
+        for rank, header in ranked_headers(sample_of(text, each), knows)
     ]
     if not candidates:
-        raise FileError(f"{name}: {NO_HEADER}")
+        raise NoHeaderError(f"{name}: {NO_HEADER}")
     _, separator, header = max(candidates, key=lambda candidate: candidate[0])
     return separator, header
 
@@ -81,7 +85,10 @@ def has_number(row: Row) -> bool:
 
 
 def trimmed(record: Iterable[str]) -> tuple[str, ...]:
-    cells = list(map(str.strip, record))
+    return without_empty_end(list(map(str.strip, record)))
+
+
+def without_empty_end(cells: list[str]) -> tuple[str, ...]:
     while cells and not cells[-1]:
         cells.pop()
     return tuple(cells)
@@ -90,7 +97,8 @@ def trimmed(record: Iterable[str]) -> tuple[str, ...]:
 def ranked_headers(rows: Sequence[Row], knows: Knows) -> Iterator[tuple[Rank, Row]]:
     numeric = {row.line: len(row.cells) for row in rows if has_number(row)}
     for row in rows:
-        known = len({column_key(cell) for cell in set(row.cells) if knows(cell)})
+        words = (cell for cell in row.cells[:_MOST_COLUMNS] if not values_of(cell))
+        known = len({column_key(cell) for cell in words if knows(cell)})
         if row.line in numeric and not known:
             continue
         widths = [width for line, width in numeric.items() if line > row.line]
@@ -101,11 +109,13 @@ def ranked_headers(rows: Sequence[Row], knows: Knows) -> Iterator[tuple[Rank, Ro
         yield (known, len(row.cells) > 1, fitting, widths.count(len(row.cells)), row.line), row
 
 
-def _sample(text: Text, separator: str) -> Iterator[Row]:
+def sample_of(text: Text, separator: str) -> list[Row]:
+    rows: list[Row] = []
     with suppress(FileError):  # quotes may well be out of balance under the wrong separator
-        yield from islice(split_rows(text, separator), SAMPLE_ROWS)
+        rows.extend(islice(split_rows(text, separator), SAMPLE_ROWS))
+    return rows
 
 
 def _is_one_column(rows: Sequence[Row]) -> bool:
     """Under the wrong separator every row is one cell too, but it still holds the right one."""
-    return not any(set(row.cells[0]) & set(_SEPARATORS) for row in rows if not has_number(row))
+    return not any(set(row.cells[0]) & set(SEPARATORS) for row in rows if not has_number(row))

@@ -12,6 +12,7 @@ from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.mixtures import check_one_crack
 from cracktrack.ingest.rows import source_in, text_in
 from cracktrack.ingest.table import FileError, Row, Table
+from cracktrack.ingest.unit_rows import check_unit_column
 from cracktrack.tracking import AssetDefinition
 
 _PLACE_COLUMNS = ("x_mm", "y_mm")
@@ -26,10 +27,12 @@ _LOAD_WORDS = frozenset({"load", "stress", "force", "pressure", "ratio", "r", "m
 def long_drafts(template: AssetDefinition, table: Table, lone_name: str) -> Drafts:
     size, names = next(filter(table.has, SIZE_COLUMNS)), _name_column(table)
     used = ("cycles", size, names or "", REPAIR, SERIES, *_OPTIONAL_COLUMNS)
-    ignored = [c for c in table.columns if column_key(c) not in ("", *map(column_key, used))]
+    roles = {c: "name" if c == names else c for c in used if c and table.has(c)}
+    ignored = list(filter(column_key, table.headings_apart_from(roles)))
+    check_unit_column(table, size)
     _refuse_what_no_history_holds(table)
     rows = [row for row in table.rows if _has_record(table, row, size)]
-    for column in ignored:
+    for column in filter(table.has, ignored):  # not those that the user has set aside
         _check_no_load(table, column, rows)
     groups = _by_name(table, rows, names) if names else {lone_name: rows}
     drafts = [
@@ -37,7 +40,7 @@ def long_drafts(template: AssetDefinition, table: Table, lone_name: str) -> Draf
     ]
     for draft in drafts:
         check_one_crack(table, draft, ignored)
-    return Drafts(tuple(drafts), tuple(_notes(table, ignored, rows, size)))
+    return Drafts(tuple(drafts), table, roles, tuple(_notes(table, ignored, rows, size)))
 
 
 def _name_column(table: Table) -> str | None:
@@ -71,7 +74,7 @@ def _check_no_load(table: Table, column: str, rows: Sequence[Row]) -> None:
         reason = (
             f"column {column!r} seems to hold loads, which would be ignored; give them in "
             "'load_ratio' and one of 'load_max_stress_mpa' and 'load_max_force_n', "
-            "or remove the column to take the template's load"
+            f"or take the template's load with --column '{column}=ignore'"
         )
         raise table.error(table.header, reason)
 
@@ -108,7 +111,7 @@ def _draft(
     if changes and changes[0].value["cycles"] <= min(point.cycles for point in points):
         first = changes.pop(0)
         fields["load"] = Cell(first.row, first.value["load"])
-    return Draft(name, points, "cycles", size, size == "half_length_mm", fields, tuple(changes))
+    return Draft(name, points, "cycles", size, fields, tuple(changes))
 
 
 def _points(table: Table, rows: Sequence[Row], size: str, has_ids: bool) -> tuple[Point, ...]:

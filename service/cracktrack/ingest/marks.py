@@ -35,7 +35,7 @@ class Marks:
 
     def of_file(self) -> Mark | None:
         """The one to report. None where both are in use, or no number has one."""
-        if self._declared:
+        if self._declared or not self._separator:
             return self._declared
         if proven := self._proven_anywhere:
             return next(iter(proven)) if len(proven) == 1 else None

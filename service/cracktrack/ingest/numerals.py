@@ -63,7 +63,7 @@ def proven_marks(cells: Iterable[str]) -> frozenset[Mark]:
 
 def shows_no_grouping(text: str) -> bool:
     """Whether this is a whole number long enough to have been grouped, had its writer grouped."""
-    return len(text) > 3 and text.isdecimal()
+    return len(text) > 3 and text.isdecimal() and type(text) is not Exact
 
 
 def _value(text: str, mark: Mark) -> float:

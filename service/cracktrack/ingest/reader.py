@@ -4,21 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from cracktrack.ingest.columns import SIZE_COLUMNS
 from cracktrack.ingest.events import Document
 from cracktrack.ingest.files import NO_OPTIONS, File, ReadOptions, RowError
-from cracktrack.ingest.layout import column_key, looks_like_json
+from cracktrack.ingest.formats.json_tables import is_flat, json_table
+from cracktrack.ingest.formats.opening import open_file
 from cracktrack.ingest.lines import Lines
 from cracktrack.ingest.record_rows import RecordRows
-from cracktrack.ingest.report import BadRow, ColumnReport, FileReport, Sample
-from cracktrack.ingest.table import Form, delimited_table
-from cracktrack.ingest.table_rows import TableRows
-from cracktrack.ingest.text import text_of
-from cracktrack.tracking import AssetModel, Observation
+from cracktrack.ingest.report import BadRow, FileReport, Sample, fields_of
+from cracktrack.ingest.table import Form, Table
+from cracktrack.ingest.table_rows import TableRows, vocabulary_of
+from cracktrack.tracking import AssetModel, Finding, Observation, SizeReading
 
 __all__ = ["BadRow", "Parsed", "Reader", "open_readings"]
 
 _SAMPLES, _MOST_BAD_ROWS = 5, 100
+_API_FIELDS = {*SizeReading.model_fields, *Finding.model_fields, "flag"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,8 +38,7 @@ class Rows(Protocol):
     def __iter__(
         self,
     ) -> Iterator[tuple[int, Sequence[tuple[Document, Observation]] | RowError]]: ...
-    def columns(self) -> list[ColumnReport]: ...
-    def decimal_mark(self) -> str | None: ...
+    def described(self, report: FileReport) -> FileReport: ...
     def notes(self) -> Iterator[str]: ...
 
 
@@ -69,7 +68,7 @@ class Reader:
         if not (self._observation_count or self._bad_count):
             header_line = self._rows.header_line
             below = " below this header" if header_line else ""
-            raise RowError(self.name, header_line or 1, f"there are no readings{below}")
+            raise RowError(self.name, header_line or 0, f"there are no readings{below}")
 
     def notes(self) -> list[str]:
         """On what the rows so far held that was not used, and on what was assumed."""
@@ -77,17 +76,8 @@ class Reader:
         return [*self._rows.form.notes, *self._rows.notes(), *skipped]
 
     def report(self) -> FileReport:
-        form, columns = self._rows.form, self._rows.columns()
-        return FileReport(
-            name=self.name,
-            format=form.format,
-            encoding=form.encoding,
-            separator=form.separator,
-            decimal_mark=self._rows.decimal_mark(),
-            sheet=form.sheet,
-            header_line=self._rows.header_line,
-            columns=columns,
-            ignored=[each.heading for each in columns if each.role is None and each.heading],
+        report = FileReport(
+            **fields_of(self.name, self._rows.form),
             rows=self._row_count,
             observations=self._observation_count,
             bad_row_count=self._bad_count,
@@ -95,6 +85,7 @@ class Reader:
             bad_rows=self._bad,
             notes=self.notes(),
         )
+        return self._rows.described(report)
 
     def _parsed(self, line: int, document: Document, observation: Observation) -> Parsed:
         self._observation_count += 1
@@ -114,9 +105,9 @@ class Reader:
 
 def open_readings(model: AssetModel, file: File, options: ReadOptions = NO_OPTIONS) -> Reader:
     """Raise `FileError` if the file as a whole is not understood. So may the reader, later."""
-    text = text_of(file, options.encoding)
-    if looks_like_json(text.read(1000)):
-        return Reader(RecordRows(model, text, options), file)
-    keys = set(map(column_key, ("cycles", *SIZE_COLUMNS, *model.gauges)))
-    table = delimited_table(text, lambda heading: column_key(heading) in keys, options)
-    return Reader(TableRows(model, table, options), file)
+    content = open_file(file, vocabulary_of(model, options), options)
+    if isinstance(content, Table):
+        return Reader(TableRows(model, content, options), file)
+    if options.columns or is_flat(content, _API_FIELDS):
+        return Reader(TableRows(model, json_table(content), options), file)
+    return Reader(RecordRows(model, content, options), file)

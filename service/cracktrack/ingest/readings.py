@@ -16,6 +16,8 @@ __all__ = ["Entry", "Readings", "describe_lines", "log_of", "read_readings", "re
 
 Progress = Callable[[int, int], object]  # takes the line that was reached, and the last one
 
+_PROGRESS_EVERY = 500  # observations
+
 
 @dataclass(frozen=True)
 class Readings:
@@ -37,8 +39,8 @@ def log_of(
 ) -> Readings:
     """As in the service, the first of two equal readings stays, and two that differ clash."""
     log, repeats = Spool(), Lines()
-    for item in reader:
-        if progress:
+    for count, item in enumerate(reader):
+        if progress and not count % _PROGRESS_EVERY:
             progress(item.line, reader.last_line)
         if isinstance(item, BadRow):
             if reader.first_fault and not skips_bad_rows:
@@ -47,6 +49,8 @@ def log_of(
             if not first.observation.repeats(entry.observation):
                 raise _clash(reader.name, first, entry)
             repeats.add(entry.line)
+    if reader.first_fault and not log:
+        raise reader.first_fault
     skipped = [f"skipped {repeats}, repeating an earlier reading"] if repeats.count else []
     return Readings(log, (*reader.notes(), *skipped))
 

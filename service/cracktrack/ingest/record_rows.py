@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from cracktrack.ingest.events import Document
 from cracktrack.ingest.files import FileError, ReadOptions, RowError
 from cracktrack.ingest.formats.json_records import Record, form_of, records_of
-from cracktrack.ingest.report import ColumnReport
+from cracktrack.ingest.report import FileReport
 from cracktrack.ingest.text import Text
 from cracktrack.tracking import AssetModel, InvalidInputError, Observation, parse_observation
 
 _MOST_FAULTS = 5  # named for one record
-_FRAME_FIELDS, _SIZE_FIELDS = {"microstrain", "wavelength_nm"}, {"size_mm", "found"}
+_FRAME_FIELDS, _SIZE_FIELDS = {"microstrain", "wavelength_nm", "peaks_nm"}, {"size_mm", "found"}
 
 
 class RecordRows:
@@ -26,11 +26,8 @@ class RecordRows:
         for record in records_of(self._text):
             yield record.line, self._read(record)
 
-    def columns(self) -> list[ColumnReport]:
-        return []
-
-    def decimal_mark(self) -> None:
-        return None
+    def described(self, report: FileReport) -> FileReport:
+        return report
 
     def notes(self) -> Iterator[str]:
         return iter(())

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from functools import cached_property
 from typing import Literal
 
 from cracktrack.ingest.columns import (
@@ -13,11 +13,15 @@ from cracktrack.ingest.columns import (
     REPAIR,
     SERIES,
     SIZE_EXTRAS,
+    WAVELENGTHS,
     Columns,
+    wavelength_column,
 )
-from cracktrack.ingest.events import Document, answer_in, events_in
+from cracktrack.ingest.events import EVENT_COLUMNS, Document, answer_in, events_in, json_in
 from cracktrack.ingest.formulas import unescaped
+from cracktrack.ingest.measures import factor_for
 from cracktrack.ingest.table import FileError, Row, Table
+from cracktrack.ingest.times import Times
 from cracktrack.tracking import AssetDefinition, Fault
 
 Kind = Literal["strain", "crack_size"]  # an inspection is of the second
@@ -31,7 +35,7 @@ class RowReader:
     columns: Columns
     asset: AssetDefinition
     chosen_sources: Sequence[str]  # for rows that name none; at most one of each kind
-    reads_time: bool
+    times: Times | None
 
     def __post_init__(self) -> None:
         kinds = [self._kind_of(source, row=None) for source in self.chosen_sources]
@@ -46,7 +50,7 @@ class RowReader:
         """Whichever the row holds of loads, a repair, a strain frame, and a size or a finding."""
         source = source_in(self.asset, self.table, row)
         source_kind = self._kind_of(source, row) if source else None
-        contents = events_in(self.table, row)
+        contents = events_in(self.table, row) if self._has_events else []
         is_frame = source_kind == "strain" or (self._kinds == {"strain"} and not contents)
         readings = self._readings(row, is_frame)
         if source and set(readings) - {source_kind}:
@@ -71,24 +75,38 @@ class RowReader:
             return self.table.error(row, fault.reason + hint, column)
         return self.table.error(row, str(Fault(column, fault.reason)))
 
-    @property
+    @cached_property
+    def _has_events(self) -> bool:
+        return any(map(self.table.has, EVENT_COLUMNS))
+
+    @cached_property
     def _kinds(self) -> set[Kind]:
         sizes = self.columns.size or self.table.has(FOUND)
-        held: dict[Kind, object] = {"strain": self.columns.gauges, "crack_size": sizes}
+        held: dict[Kind, object] = {"strain": self.columns.has_frames, "crack_size": sizes}
         return {kind for kind, columns in held.items() if columns}
 
     def _readings(self, row: Row, is_frame: bool) -> dict[Kind, Document]:
         readings: dict[Kind, Document] = {}
-        frame = {gauge: self.table.optional_number(row, gauge) for gauge in self.columns.gauges}
-        # A frame that lost every gauge still tells the count of cycles, if it surely is a frame.
-        if (frame and is_frame) or any(value is not None for value in frame.values()):
-            readings["strain"] = {"microstrain": frame, **self._numbers(row, FRAME_EXTRAS)}
+        if frame := self._frame(row, is_frame):
+            readings["strain"] = {**frame, **self._numbers(row, FRAME_EXTRAS)}
             readings["strain"]["baseline"] = answer_in(self.table, row, BASELINE)
         if (size_mm := self._size_mm(row)) is not None:
             readings["crack_size"] = {"size_mm": size_mm, **self._numbers(row, SIZE_EXTRAS)}
         if (found := answer_in(self.table, row, FOUND)) is not None:
             readings.setdefault("crack_size", {})["found"] = found
         return readings
+
+    def _frame(self, row: Row, is_frame: bool) -> Document:
+        table, columns = self.table, self.columns
+        if spectra := _without_nulls({each: json_in(table, row, each) for each in columns.spectra}):
+            return spectra
+        field, values = "microstrain", {g: table.optional_number(row, g) for g in columns.gauges}
+        if columns.gratings:
+            field = WAVELENGTHS
+            values = {g: table.optional_number(row, wavelength_column(g)) for g in columns.gratings}
+        # A frame that lost every gauge still tells the count of cycles, if it surely is a frame.
+        is_read = (values and is_frame) or any(value is not None for value in values.values())
+        return {field: values} if is_read else {}
 
     def _numbers(self, row: Row, columns: Sequence[str]) -> Document:
         table = self.table
@@ -98,16 +116,17 @@ class RowReader:
         """In the source's own measure."""
         column = self.columns.size
         size_mm = self.table.optional_number(row, column) if column else None
-        if size_mm is None or column == "size_mm":
+        if column is None or size_mm is None or column == "size_mm":
             return size_mm
         name = source_in(self.asset, self.table, row) or self._source_of("crack_size", row)
-        source = self.asset.sources[name]
-        return 2 * size_mm if source.kind != "strain" and source.measures == "2a" else size_mm
+        return factor_for(column, self.asset.sources[name]) * size_mm
 
     def _stamp(self, row: Row) -> Document:
-        time = zoned_time(text_in(self.table, row, "time")) if self.reads_time else None
+        time = self.times and self.times.of(row)
+        if self.times and not time and not self.table.has("cycles"):
+            raise self.table.error(row, "expected a time, got none", self.times.columns[0])
         return {
-            "cycles": self.table.number(row, "cycles"),
+            "cycles": self.table.number(row, "cycles") if self.table.has("cycles") else None,
             "id": text_in(self.table, row, "id") or None,
             "time": time and time.isoformat(),
         }
@@ -142,18 +161,10 @@ def text_in(table: Table, row: Row, column: str) -> str:
 
 def source_in(asset: AssetDefinition, table: Table, row: Row) -> str:
     """As the asset spells it, where only the letter case differs."""
-    written = text_in(table, row, "source")
+    if not (written := text_in(table, row, "source")):
+        return ""
     alike = [name for name in asset.sources if name.casefold() == written.casefold()]
     return alike[0] if len(alike) == 1 else written
-
-
-def zoned_time(text: str) -> datetime | None:
-    """None unless this is a date and time with an offset, since any other would be a guess."""
-    try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        return None
-    return time if time.tzinfo else None
 
 
 def _without_nulls(document: Document) -> Document:

@@ -1,17 +1,19 @@
 """Rows of text under a header, whichever format they came in."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
-from cracktrack.ingest.files import NO_OPTIONS, File, FileError, ReadOptions, RowError
-from cracktrack.ingest.layout import Knows, Row, column_key, find_header, has_number, split_rows
+from cracktrack.ingest.files import File, FileError, RowError
+from cracktrack.ingest.layout import Row, column_key, find_header, has_number, split_rows
 from cracktrack.ingest.marks import Marks
 from cracktrack.ingest.numerals import Mark, is_blank, plain_value, values_of
-from cracktrack.ingest.text import Text, text_of
+from cracktrack.ingest.text import text_of
+from cracktrack.ingest.units import Unit
 
 __all__ = ["FileError", "Form", "Row", "Table", "parse_table", "read_table"]
 
@@ -31,6 +33,14 @@ class Form:
     notes: tuple[str, ...] = ()
 
 
+class Meaning(NamedTuple):
+    column: str  # the name that it is found by, in place of its heading
+    unit: Unit | None = None
+
+
+HIDDEN = Meaning("")
+
+
 @dataclass(frozen=True)
 class Table:
     """A column is found whatever its case, spaces or punctuation.
@@ -43,16 +53,31 @@ class Table:
     header: Row
     scan: Scan  # reads the rows anew, and holds none of them
     titles: tuple[Row, ...] = ()
+    comments: Scan = lambda: iter(())
+    units: tuple[str, ...] = ()  # by position, where they are given apart from the headings
+    paces: tuple[str, ...] = ()  # by position: how each is sampled, where that may differ
+    meanings: Mapping[int, Meaning] = field(default_factory=dict)  # by position
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         """All at once, for tables that are small by nature."""
         return tuple(map(self.checked, self.scan()))
 
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """By position: what each column is found by."""
+        cells = enumerate(self.header.cells)
+        return tuple(
+            self.meanings[at].column if at in self.meanings else cell for at, cell in cells
+        )
+
     @property
     def columns(self) -> tuple[str, ...]:
-        """The names as the file spells them."""
-        return tuple(filter(None, self.header.cells))
+        return tuple(filter(None, self.names))
+
+    @property
+    def listed_headings(self) -> str:
+        return f"{', '.join(map(repr, filter(None, self.header.cells))):.300}"
 
     @cached_property
     def marks(self) -> Marks:
@@ -66,6 +91,25 @@ class Table:
             hint = "; are decimal commas splitting its numbers?"
             raise self.error(row, reason + hint if self.form.separator == "," else reason)
         return row
+
+    def check_in_step(self, columns: Iterable[str]) -> None:
+        """Channels that were sampled differently share no rows."""
+        paces = {self.paces[self.position(c)]: self.heading(c) for c in columns if self.paces}
+        paces.pop("", None)
+        if len(paces) > 1:
+            both = " and ".join(f"{name!r} has {pace}" for pace, name in list(paces.items())[:2])
+            raise self.error(self.header, f"{both}; save the channels to be read at one rate")
+
+    def heading(self, column: str) -> str:
+        return self.header.cells[self.position(column)]
+
+    def headings_apart_from(self, columns: Iterable[str]) -> list[str]:
+        taken = {self.position(column) for column in filter(self.has, columns)}
+        return [cell for at, cell in enumerate(self.header.cells) if cell and at not in taken]
+
+    def unit_text(self, position: int) -> str:
+        text = "".join(self.units[position : position + 1]).strip("()[] ")
+        return "" if is_blank(text) else text
 
     def has(self, column: str) -> bool:
         return column_key(column) in self._positions
@@ -84,14 +128,17 @@ class Table:
 
     def optional_number(self, row: Row, column: str) -> float | None:
         """None where the cell is empty or says NaN."""
-        text = self.text(row, column)
-        if (value := plain_value(text, self.form.decimal_mark)) is not None:
-            return value
-        return None if is_blank(text) else self._written_value(row, column, text)
+        position = self.position(column)
+        text = row.cells[position] if position < len(row.cells) else ""
+        if (value := plain_value(text, self.form.decimal_mark)) is None:
+            if is_blank(text):
+                return None
+            value = self._written_value(row, column, text)
+        unit = self.meanings.get(position, HIDDEN).unit
+        return unit.convert(value) if unit else value
 
     def error(self, row: Row, reason: str, column: str | None = None) -> RowError:
-        heading = None if column is None else self.header.cells[self.position(column)]
-        return RowError(self.name, row.line, reason, heading)
+        return RowError(self.name, row.line, reason, column and self.heading(column))
 
     def position(self, column: str) -> int:
         positions = self._positions.get(column_key(column), ())
@@ -100,8 +147,7 @@ class Table:
         if positions:
             numbers = " and ".join(str(position + 1) for position in positions[:10])
             raise self.error(self.header, f"columns {numbers} are both {column!r}")
-        found = ", ".join(map(repr, self.columns))
-        raise self.error(self.header, f"expected a column {column!r}, found {found:.300}")
+        raise self.error(self.header, f"expected a column {column!r}, found {self.listed_headings}")
 
     def _written_value(self, row: Row, column: str, text: str) -> float:
         values = values_of(text)
@@ -115,16 +161,13 @@ class Table:
         if mark := self.marks.settle(self.position(column), text):
             return values[mark]
         small, large = sorted(values.values())
-        reason = (
-            f"{text!r} could be {small:.15g} or {large:.15g}; "
-            "save the file with commas between columns, decimal points and no thousands separators"
-        )
-        raise self.error(row, reason, column)
+        fix = "give --decimal-mark, or save the file with no thousands separators"
+        raise self.error(row, f"{text!r} could be {small:.15g} or {large:.15g}; {fix}", column)
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
         positions: dict[str, list[int]] = {}
-        for position, column in enumerate(self.header.cells):
+        for position, column in enumerate(self.names):
             positions.setdefault(column_key(column), []).append(position)
         return positions
 
@@ -138,27 +181,27 @@ def parse_table(text: str, name: str, expected: Collection[str] = ()) -> Table:
     return _whole(File.of(text.encode(), name), expected)
 
 
-def delimited_table(text: Text, knows: Knows, options: ReadOptions = NO_OPTIONS) -> Table:
-    separator, header = find_header(text, knows, options.separator)
-    kind = "tsv" if separator == "\t" else "csv"
-    form = Form(kind, text.line_count, text.encoding, separator, options.decimal_mark)
-    return table_under(header, partial(split_rows, text, separator), text.file.name, form)
-
-
 def table_under(header: Row, all_rows: Scan, name: str, form: Form) -> Table:
     """Comments are left out, and so are the header and titles again, as where files were joined."""
     titles = tuple(takewhile(lambda row: row.line < header.line, all_rows()))
     repeats = {header.cells, *(title.cells for title in titles if not has_number(title))}
 
-    def is_data(row: Row) -> bool:
-        is_comment = row.cells[0].startswith("#") and not has_number(row)
-        return row.line > header.line and row.cells not in repeats and not is_comment
+    def below(*, comments: bool) -> Iterator[Row]:
+        for row in all_rows():
+            is_comment = row.cells[0].startswith("#") and not has_number(row)
+            if row.line > header.line and row.cells not in repeats and is_comment == comments:
+                yield row
 
-    return Table(name, form, header, lambda: filter(is_data, all_rows()), titles)
+    return Table(
+        name, form, header, partial(below, comments=False), titles, partial(below, comments=True)
+    )
 
 
 def _whole(file: File, expected: Collection[str]) -> Table:
     keys = set(map(column_key, expected))
-    table = delimited_table(text_of(file), lambda heading: column_key(heading) in keys)
+    text = text_of(file)
+    separator, header = find_header(text, lambda heading: column_key(heading) in keys)
+    form = Form("csv", text.line_count, text.encoding, separator)
+    table = table_under(header, partial(split_rows, text, separator), file.name, form)
     _ = table.rows  # so that a broken row is found now
     return table

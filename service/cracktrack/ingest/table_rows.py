@@ -1,32 +1,45 @@
 """The rows of a table of readings, each checked against its asset."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
-from cracktrack.ingest.columns import find_columns
+from cracktrack.ingest.columns import Columns, find_columns, missing_columns
 from cracktrack.ingest.events import Document
 from cracktrack.ingest.files import FileError, ReadOptions, RowError
+from cracktrack.ingest.headings import meaning_notes, understood
 from cracktrack.ingest.lines import describe_lines
-from cracktrack.ingest.report import ColumnReport
-from cracktrack.ingest.rows import RowReader, zoned_time
-from cracktrack.ingest.stray_units import check_units
+from cracktrack.ingest.measures import check_measure
+from cracktrack.ingest.report import FileReport
+from cracktrack.ingest.rows import RowReader
 from cracktrack.ingest.table import Row, Table
+from cracktrack.ingest.times import Times
+from cracktrack.ingest.unit_rows import check_unit_column
+from cracktrack.ingest.vocabulary import Vocabulary
 from cracktrack.tracking import AssetModel, InvalidInputError, Observation, parse_observation
 
 _SPECIMEN_COLUMNS = ("specimen", "specimen_id", "asset", "asset_id")
 _MOST_SPECIMENS = 10_000  # that are counted
+_MOST_IGNORED = 50  # that get a note
+_NEAR_NM = 10.0  # a loaded grating stays this close to its base
 
 
 class TableRows:
     def __init__(self, model: AssetModel, table: Table, options: ReadOptions) -> None:
+        table = understood(table, vocabulary_of(model, options), options)
         self.name, self.form = table.name, table.form
-        self.header_line: int | None = table.header.line
-        self._model, self._table = model, table
-        columns = find_columns(table, model.gauges)
+        self.header_line: int | None = table.header.line or None
+        self._model, self._table, self._time_note = model, table, ""
+        bases_nm = _bases_nm(model)
+        columns = find_columns(table, model.gauges, _gratings(model))
+        times = self._times(options)
+        self._roles = {**columns.roles, **dict.fromkeys(times.columns if times else (), "time")}
+        table.check_in_step(self._roles)
         _check_one_specimen(table)
+        _check_no_wavelengths(table, columns, bases_nm)
         if columns.size:
-            check_units(table)
-        reads_time = _has_zoned_times(table)
-        self._reader = RowReader(table, columns, model.definition, options.sources, reads_time)
+            check_measure(table, columns.size, model.definition)
+            check_unit_column(table, columns.size)
+        self._reader = RowReader(table, columns, model.definition, options.sources, times)
 
     def __iter__(self) -> Iterator[tuple[int, list[tuple[Document, Observation]] | RowError]]:
         for row in self._table.scan():
@@ -37,23 +50,17 @@ class TableRows:
                     raise
                 yield row.line, error
 
-    def columns(self) -> list[ColumnReport]:
-        roles = {self._table.position(c): role for c, role in self._reader.columns.roles.items()}
-        if self._table.has("time") and not self._reader.reads_time:
-            del roles[self._table.position("time")]
-        return [
-            ColumnReport(position=at + 1, heading=heading, role=roles.get(at), unit=None)
-            for at, heading in enumerate(self._table.header.cells)
-        ]
-
-    def decimal_mark(self) -> str | None:
-        return self._table.marks.of_file()
+    def described(self, report: FileReport) -> FileReport:
+        return report.with_table(self._table, self._roles)
 
     def notes(self) -> Iterator[str]:
-        for column in self._reader.columns.ignored:
-            yield f"ignored the column {column!r}"
-        if self._table.has("time") and not self._reader.reads_time:
-            yield "ignored the time column, which is not all RFC 3339 times with an offset"
+        table = self._table
+        yield from meaning_notes(table, list(self._roles))
+        noted = [*self._roles, *(Times(table, ReadOptions()).columns if self._time_note else ())]
+        for heading in table.headings_apart_from(noted)[:_MOST_IGNORED]:
+            yield f"ignored the column {heading!r:.140}"
+        if self._time_note:
+            yield self._time_note
 
     def _read(self, row: Row) -> list[tuple[Document, Observation]]:
         documents = self._reader.documents(self._table.checked(row))
@@ -61,6 +68,63 @@ class TableRows:
             return [(each, parse_observation(self._model, each)) for each in documents]
         except InvalidInputError as error:
             raise self._reader.error(row, error.faults[0]) from None
+
+    def _times(self, options: ReadOptions) -> Times | None:
+        """Beside a count of cycles, times that cannot all be read are left out with a note."""
+        table, usage = self._table, self._model.definition.usage
+        times = Times(table, options)
+        if not table.has("cycles"):
+            if not times.columns:
+                raise missing_columns(table, self._model.gauges)
+            if usage is None or usage.start_time is None:
+                raise table.error(
+                    table.header,
+                    "there are times but no cycles; give the asset a rate and usage.start_time, "
+                    "or name the count with --column 'HEADING=cycles'",
+                )
+        elif not times.columns:
+            return None
+        elif not (options.time_zone or options.date_order or options.start_time):
+            try:
+                for row in table.scan():
+                    times.of(row)
+            except FileError as error:
+                cause = str(error).removeprefix(f"{table.name}, ")
+                self._time_note = f"ignored the time column, for {cause}"
+                return None
+        return times
+
+
+def vocabulary_of(model: AssetModel, options: ReadOptions) -> Vocabulary:
+    return Vocabulary(model.gauges, _gratings(model), _SPECIMEN_COLUMNS, options.columns)
+
+
+def _gratings(model: AssetModel) -> list[str]:
+    """Any gauge may have wavelengths, so that a lack of calibration is named as such."""
+    return list(dict.fromkeys([*model.gauges, *_bases_nm(model)]))
+
+
+def _bases_nm(model: AssetModel) -> dict[str, float]:
+    sources = model.definition.sources.values()
+    calibrations = [source.fbg for source in sources if source.kind == "strain" and source.fbg]
+    return {name: each.base_nm for fbg in calibrations for name, each in fbg.gratings.items()}
+
+
+def _check_no_wavelengths(table: Table, columns: Columns, bases_nm: Mapping[str, float]) -> None:
+    """1530 is a fair strain, so wavelengths with no unit would pass for it."""
+    bare = [
+        g for g in columns.gauges if g in bases_nm and not table.meanings[table.position(g)].unit
+    ]
+    for row in islice(table.scan(), 10 if bare else 0):
+        try:
+            values = {gauge: table.optional_number(row, gauge) for gauge in bare}
+        except RowError:
+            continue
+        if read := [abs(value - bases_nm[g]) < _NEAR_NM for g, value in values.items() if value]:
+            if not all(read):
+                return
+            reason = "the gauges have no unit, and read as wavelengths would; give --gauge-unit"
+            raise table.error(table.header, f"{reason} as nm or microstrain")
 
 
 def _check_one_specimen(table: Table) -> None:
@@ -75,9 +139,3 @@ def _check_one_specimen(table: Table) -> None:
                 f"{table.name}: column {column!r} has {len(first_lines)} different values, which "
                 f"start at {describe_lines(first_lines.values())}; keep the rows of one"
             )
-
-
-def _has_zoned_times(table: Table) -> bool:
-    if not table.has("time"):
-        return False
-    return all(map(zoned_time, filter(None, (table.text(row, "time") for row in table.scan()))))

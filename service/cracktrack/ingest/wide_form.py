@@ -4,12 +4,12 @@ Its headings are names, which say nothing of what the numbers are. So the names 
 are both checked for signs of being something else, and a note says how the table was read.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from cracktrack.ingest.columns import SIZE_COLUMNS
 from cracktrack.ingest.drafts import Draft, Drafts, Point
+from cracktrack.ingest.files import ReadOptions
 from cracktrack.ingest.formulas import unescaped
 from cracktrack.ingest.history_columns import (
     CYCLE_WORDS,
@@ -23,6 +23,7 @@ from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.mixtures import check_one_crack
 from cracktrack.ingest.numerals import is_blank
 from cracktrack.ingest.table import Table
+from cracktrack.ingest.wide_units import bare_name, with_units
 
 _AXES = ("cycles", *SIZE_COLUMNS)
 _OTHER_QUANTITIES = frozenset(
@@ -34,37 +35,47 @@ _OTHER_QUANTITIES = frozenset(
     """.split()  # noqa: SIM905
 )
 _FACES = frozenset({"left", "right", "front", "back", "rear", "top", "bottom", "tip", "surface"})
-_UNIT_ENDING = re.compile(r"\s*[(\[]\s*(?:mm|cycles)\s*[)\]]$", re.IGNORECASE)
 
 
-def wide_drafts(table: Table, gauges: Sequence[str]) -> Drafts:
+def wide_drafts(table: Table, gauges: Sequence[str], options: ReadOptions) -> Drafts:
     axis = next(c for c in table.columns if column_key(c) in map(column_key, _AXES))
     by_cycles = column_key(axis) == "cycles"
     named = list(filter(column_key, table.columns))
+    hidden = table.headings_apart_from(named)
     ignored = [c for c in named if c != axis and _holds_only_words(table, c)]
     columns = [column for column in named if column not in (axis, *ignored)]
     for column in named[: named.index(axis)]:
         # A count of rows or of days would pass for a growing crack.
         if column in columns and not (by_cycles and _holds_fractions(table, column)):
-            raise unknown_form(table, f"{column!r} comes before {axis!r}")
+            raise unknown_form(
+                table, f"{table.heading(column)!r} comes before {table.heading(axis)!r}"
+            )
     if len(columns) < 2:
         raise unknown_form(table)
     for position in unnamed_positions(table):
-        if position > table.header.cells.index(axis):
+        if position > table.position(axis):
             raise table.error(table.header, f"column {position + 1} needs its specimen's name")
     for column in columns:
         if _is_no_specimen(column, columns, gauges, by_cycles):
-            raise unknown_form(table, f"{column!r} does not look like the name of a specimen")
+            cause = f"{table.heading(column)!r} does not look like the name of a specimen"
+            raise unknown_form(table, cause)
+    specimens = set(map(table.position, columns))
+    table = with_units(table, axis, columns, options)
+    columns = [name for at, name in enumerate(table.names) if at in specimens]
     drafts = [_draft(table, axis, column, by_cycles) for column in columns]
     read = [draft for draft in drafts if draft.points]
     check = _check_sizes if by_cycles else _check_cycles
     for draft in read:
         check(table, draft)
-        check_one_crack(table, draft, ignored)
+        check_one_crack(table, draft, list(map(table.heading, ignored)))
     flat = [draft.name for draft in read if not _rise_mm(draft) > 0]
     if flat and 2 * len(flat) >= len(read):
         raise unknown_form(table, f"{flat[0]!r} does not grow as a crack does")
-    return Drafts(tuple(read), tuple(_notes(table, axis, drafts, ignored)))
+    kind = "size_mm" if by_cycles else "cycles"
+    roles = {axis: axis} | {column: f"{kind} of {unescaped(column)}" for column in columns}
+    notes = [*_notes(table, axis, drafts, ignored)]
+    notes += [f"ignored the column {heading!r}" for heading in filter(column_key, hidden)]
+    return Drafts(tuple(read), table, roles, tuple(notes))
 
 
 def _holds_only_words(table: Table, column: str) -> bool:
@@ -79,8 +90,8 @@ def _holds_fractions(table: Table, column: str) -> bool:
 def _is_no_specimen(
     column: str, columns: Sequence[str], gauges: Sequence[str], by_cycles: bool
 ) -> bool:
-    words, keys = words_of(column) - {"mm"}, [column_key(_name(each)) for each in columns]
-    key = column_key(_name(column))
+    words, keys = words_of(bare_name(column)) - {"mm"}, [column_key(bare_name(c)) for c in columns]
+    key = column_key(bare_name(column))
     if words & _OTHER_QUANTITIES or key in ("xmm", "ymm", *map(column_key, gauges)):
         return True
     if key in ("a", "2a", "n"):  # a symbol, unless it is one of a series of names
@@ -90,10 +101,6 @@ def _is_no_specimen(
     return bool(words & wrong_kind) or words <= SIZE_WORDS | CYCLE_WORDS | _FACES
 
 
-def _name(column: str) -> str:
-    return _UNIT_ENDING.sub("", unescaped(column))
-
-
 def _draft(table: Table, axis: str, column: str, by_cycles: bool) -> Draft:
     cycles, size = (axis, column) if by_cycles else (column, axis)
     points = tuple(
@@ -101,7 +108,7 @@ def _draft(table: Table, axis: str, column: str, by_cycles: bool) -> Draft:
         for row in table.rows
         if table.optional_number(row, column) is not None
     )
-    return Draft(_name(column), points, cycles, size, "halflength" in column_key(size))
+    return Draft(unescaped(column), points, cycles, size)
 
 
 def _check_sizes(table: Table, draft: Draft) -> None:
@@ -135,10 +142,13 @@ def _notes(
     table: Table, axis: str, drafts: Sequence[Draft], ignored: Sequence[str]
 ) -> Iterator[str]:
     by_cycles = column_key(axis) == "cycles"
-    content = "its sizes in mm, in the source's measure" if by_cycles else "its cycles at each size"
-    yield f"read each column beside {axis!r} as one specimen, with {content}"
+    meanings = (table.meanings[table.position(draft.size_column)] for draft in drafts)
+    units = " or ".join(dict.fromkeys(each.unit.name if each.unit else "mm" for each in meanings))
+    content = f"its sizes in {units}, in the source's measure"
+    content = content if by_cycles else "its cycles at each size"
+    yield f"read each column beside {table.heading(axis)!r} as one specimen, with {content}"
     for column in ignored:
-        yield f"ignored the column {column!r}, which holds no numbers"
+        yield f"ignored the column {table.heading(column)!r}, which holds no numbers"
     for position in unnamed_positions(table):
         yield f"ignored column {position + 1}, which has no name"
     for draft in drafts:
