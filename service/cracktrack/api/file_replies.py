@@ -1,4 +1,4 @@
-"""The replies to a file of observations."""
+"""The replies to a file of observations, and to a dry run."""
 
 from typing import Self
 
@@ -6,13 +6,17 @@ from pydantic import BaseModel, Field
 
 from cracktrack.api.file_uploads import FileRows
 from cracktrack.api.replies import Acknowledgment, Rejected, Stored
-from cracktrack.ingest.report import FileReport
+from cracktrack.ingest.report import FileReport, HistoriesReport
 from cracktrack.monitor.recording import Receipt
 from cracktrack.tracking import Estimate
 
 
 class DryRun(BaseModel):
     file: FileReport
+
+
+class HistoriesDryRun(BaseModel):
+    files: list[HistoriesReport]
 
 
 class StoredLine(Stored):

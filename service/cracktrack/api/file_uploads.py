@@ -1,29 +1,28 @@
 """From a file in the body of a POST to an asset's observations."""
 
-import asyncio
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from cracktrack.api import forms
 from cracktrack.api.file_parameters import Observing
+from cracktrack.api.file_reading import in_http_terms, limits_of, media_type_of, off_the_loop
 from cracktrack.api.outline import check_outline
 from cracktrack.api.problems import RefusalError
 from cracktrack.api.settings import Settings
-from cracktrack.ingest.files import File, FileError, Limits, ReadOptions, TooLargeError
+from cracktrack.ingest.files import NO_OPTIONS, File
 from cracktrack.ingest.formats.json_records import LINE_BREAK
-from cracktrack.ingest.reader import BadRow, open_readings
+from cracktrack.ingest.reader import BadRow, Reader, open_readings
+from cracktrack.ingest.record_rows import RecordRows
 from cracktrack.ingest.report import FileReport
+from cracktrack.ingest.text import text_of
 from cracktrack.tracking import AssetModel, InvalidInputError
 
 _DEFAULT_NAME = "upload"
-_MOST_VALUES, _BYTES_A_VALUE = 2**22, 16  # as for a JSON body
 _SNIFFED_BYTES = 2**16
 _JSON_OPENING = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{|\[\s*(?:[\[\]{"]|$))')
 _JSON_LINES = re.compile(LINE_BREAK.encode())
 _LINE_TYPES = ("application/x-ndjson", "application/jsonl", "application/x-jsonlines")
-_FLAG = re.compile(r"(?<![^ (])--([a-z]+(?:-[a-z]+)?)\b")
 
 
 class FileRows(NamedTuple):
@@ -45,30 +44,10 @@ def is_file(content_type: str, body: bytes) -> bool:
     return bool(re.search(rb"[\r\n\0]", start.strip()))
 
 
-def media_type_of(content_type: str) -> str:
-    return content_type.partition(";")[0].strip().lower()
-
-
 async def read_file(
     model: AssetModel, content_type: str, body: bytes, query: Observing, settings: Settings
 ) -> FileRows:
-    with _in_http_terms():
-        return await asyncio.to_thread(_read, model, content_type, body, query, settings)
-
-
-@contextmanager
-def _in_http_terms() -> Iterator[None]:
-    """The reader names a fix by its flag, which is a parameter here."""
-
-    def parameter(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_")
-        return f"?{name}" if name in Observing.model_fields else flag[0]
-
-    try:
-        yield
-    except FileError as error:
-        status = 413 if isinstance(error, TooLargeError) else 422
-        raise RefusalError(status, _FLAG.sub(parameter, f"{error!s:.4000}")) from None
+    return await off_the_loop(partial(_read, model, content_type, body, query, settings))
 
 
 def _read(
@@ -77,12 +56,16 @@ def _read(
     name, content = _only_file(content_type, body)
     if not _JSON_LINES.search(content, endpos=_SNIFFED_BYTES):
         check_outline(content, settings.max_rows)
-    most_values = max(_MOST_VALUES, len(content) // _BYTES_A_VALUE)
-    limits = Limits(settings.max_rows, most_values, settings.max_body_bytes)
+    limits = limits_of(settings, settings.max_rows)
     file = File.of(content, name or query.filename or _DEFAULT_NAME, limits)
-    reader = open_readings(model, file, ReadOptions(sources=tuple(query.source)))
+    if query.describes_a_file or is_file(content_type, body):
+        reader = open_readings(model, file, query.options())
+    else:  # the dry run of a plain JSON body, which is never taken for a table
+        reader = Reader(RecordRows(model, text_of(file, "utf-8"), NO_OPTIONS), file)
     rows, lines = list[object](), list[int]()
     for item in reader:
+        if isinstance(item, BadRow):
+            item.reason = in_http_terms(item.reason)
         rows.append(
             InvalidInputError.at("", item.reason) if isinstance(item, BadRow) else item.document
         )
@@ -90,6 +73,7 @@ def _read(
     report = reader.report()
     if reader.first_fault and not (report.observations or query.dry_run):
         raise reader.first_fault
+    report.notes = list(map(in_http_terms, report.notes))
     return FileRows(rows, lines, report)
 
 

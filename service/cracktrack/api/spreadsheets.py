@@ -7,7 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cracktrack.api.replies import HistoryEntry
-from cracktrack.ingest.columns import BASELINE, BLOCKS, FOUND, LOAD_COLUMNS, REPAIR, REPEATS, SERIES
+from cracktrack.ingest.columns import (
+    BASELINE,
+    BLOCKS,
+    FOUND,
+    LOAD_COLUMNS,
+    REPAIR,
+    REPEATS,
+    SERIES,
+    SPECTRA,
+)
 from cracktrack.ingest.formulas import escaped
 from cracktrack.tracking.results import Summary
 
@@ -23,7 +32,7 @@ _RECORD_COLUMNS = (
 )
 _LATER_COLUMNS = (  # after the gauges, as programs may count the others
     *("noise_mm", "noise_microstrain", "temperature_c"),
-    *(BASELINE, FOUND, REPAIR, BLOCKS, REPEATS, SERIES),
+    *(BASELINE, FOUND, REPAIR, BLOCKS, REPEATS, SERIES, *SPECTRA),
 )
 
 

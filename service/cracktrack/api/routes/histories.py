@@ -6,6 +6,8 @@ from fastapi import APIRouter, Query, Request, Response
 
 from cracktrack.api import paging
 from cracktrack.api.bodies import read_body
+from cracktrack.api.file_parameters import Teaching
+from cracktrack.api.file_replies import HistoriesDryRun
 from cracktrack.api.fleet_replies import (
     HistoriesPage,
     HistoriesReceipt,
@@ -19,7 +21,6 @@ from cracktrack.api.parameters import (
     HistoryName,
     OfVersion,
     Parameters,
-    Uploading,
     number_of,
 )
 from cracktrack.api.problems import documented
@@ -35,18 +36,20 @@ router = APIRouter(prefix="/v1/fleets/{name}/histories", tags=["Fleets"], respon
 
 @router.post(
     "",
-    response_model=HistoriesReceipt,
-    response_description="Stored, and learned from",
+    response_model=HistoriesReceipt | HistoriesDryRun,
+    response_description="Stored, and learned from; or a dry run",
     responses=documented(400, 409, 413, 415),
     openapi_extra=HISTORIES_BODY,
 )
 async def post_histories(
-    name: FleetName, query: Annotated[Uploading, Query()], request: Request, service: TheService
+    name: FleetName, query: Annotated[Teaching, Query()], request: Request, service: TheService
 ) -> Response:
     """Add histories, all or none, and learn a new version. It is always safe to send them again."""
     body = await read_body(request, service.settings)
     content_type = request.headers.get("content-type", "")
     upload = await read_upload(service, name, content_type, body, query)
+    if query.dry_run:
+        return reply(HistoriesDryRun(files=upload.reports))
     revised = await service.fleets.add_histories(name, upload.entries, may_replace=query.replace)
     upload.notes.extend(await notes_on_twins(service, revised))
     return reply(HistoriesReceipt.of_upload(upload, revised))

@@ -35,7 +35,7 @@ async def post_observations(
     deadline = deadline_in(service.patience_s(query.wait))
     body = await read_body(request, service.settings)
     content_type = request.headers.get("content-type", "")
-    if not (query.dry_run or is_file(content_type, body)):
+    if not (query.dry_run or query.describes_a_file or is_file(content_type, body)):
         receipt = await take_in(service, asset_id, body, deadline)
         return reply(Acknowledgment.of(receipt), 200 if receipt.is_included else 202)
     model = await service.monitor.model(asset_id)
