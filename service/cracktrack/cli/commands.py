@@ -10,9 +10,10 @@ import typer
 import cracktrack
 from cracktrack.cli.backup import backup, restore
 from cracktrack.cli.evaluate import evaluate
+from cracktrack.cli.file_commands import learn, replay
 from cracktrack.cli.fit import fit
 from cracktrack.cli.keys import keys
-from cracktrack.cli.options import AssetFile, FleetFile, Name, finite, setting
+from cracktrack.cli.options import finite, setting
 from cracktrack.cli.reproduce import reproduce
 from cracktrack.cli.send import send
 from cracktrack.cli.serve import DEFAULT_PORT, serve
@@ -58,44 +59,8 @@ app.add_typer(keys)
 app.command()(send)
 
 
-@app.command()
-def replay(
-    asset: AssetFile,
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="CSV or TSV: cycles, then size_mm or gauges' names."),
-    ],
-    fleet: FleetFile = None,
-    name: Name = None,
-    sources: Annotated[
-        list[str] | None,
-        setting("--source", "Whose readings these are, where the asset has several of a kind."),
-    ] = None,
-    as_json: Annotated[bool, setting("--json", "Print the estimate as the API does.")] = False,
-) -> None:
-    """Run a file of readings through the filter, with no server, and print the last estimate."""
-    from cracktrack.cli.replay import run_replay
-
-    run_replay(asset, file, fleet, name or asset.stem, sources or (), as_json)
-
-
-@app.command()
-def learn(
-    template: Annotated[
-        Path,
-        typer.Argument(metavar="TEMPLATE.json", help="An asset's definition, shared by the fleet."),
-    ],
-    files: Annotated[
-        list[Path],
-        typer.Argument(metavar="HISTORIES...", help="Crack histories, as tables or JSON."),
-    ],
-    out: Annotated[Path, setting("--out", "The fleet file to write.", metavar="FLEET.json")],
-    as_json: Annotated[bool, setting("--json", "Print the summary as JSON.")] = False,
-) -> None:
-    """Learn how a fleet's cracks grow from their histories, with no server."""
-    from cracktrack.cli.learn import run_learn
-
-    run_learn(template, files, out, as_json)
+app.command()(replay)
+app.command()(learn)
 
 
 @app.command()

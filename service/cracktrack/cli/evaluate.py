@@ -3,11 +3,15 @@
 import math
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cracktrack.cli.file_options import DryRun, reads_histories
 from cracktrack.cli.options import setting
+
+if TYPE_CHECKING:
+    from cracktrack.ingest.files import ReadOptions
 
 
 class Variant(StrEnum):
@@ -41,6 +45,7 @@ def _life_share(text: str) -> float:
     return percent / 100
 
 
+@reads_histories
 def evaluate(
     template: Annotated[
         Path,
@@ -49,6 +54,7 @@ def evaluate(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="Crack histories, as a table or JSON.")
     ],
+    reading: "ReadOptions",
     train: Annotated[
         Path | None,
         setting("--train", "Learn from these, in place of cross-validation.", metavar="FILE"),
@@ -102,11 +108,17 @@ def evaluate(
         Path | None, setting("--out", "Write tables, JSON and plots here.", metavar="DIR")
     ] = None,
     as_json: Annotated[bool, setting("--json", "Print JSON in place of the tables.")] = False,
+    dry_run: DryRun = False,
 ) -> None:
     """Backtest RUL on run-to-failure histories, each held out from what its fleet learns."""
     shares = [_life_share(each) for text in at or () for each in text.replace(",", " ").split()]
     if degrade_training and not (every or noise_mm):
         raise typer.BadParameter("needs --every or --noise-mm.", param_hint="'--degrade-training'")
+    if dry_run:
+        from cracktrack.cli.dry_run import show_histories
+
+        show_histories(template, [file, train] if train else [file], reading, as_json)
+        return
 
     from cracktrack.analysis import BacktestSettings
     from cracktrack.cli.evaluating import run_evaluation
@@ -122,4 +134,4 @@ def evaluate(
         window=window,
         **{name: given for name, given in lists.items() if given},
     )
-    run_evaluation(template, file, train, settings, jobs, out, as_json)
+    run_evaluation(template, file, train, settings, reading, jobs, out, as_json)

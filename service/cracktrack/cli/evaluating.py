@@ -14,8 +14,8 @@ from cracktrack.cli.evaluation_files import TEXT_FILES, write_report
 from cracktrack.cli.saving import make_folder
 from cracktrack.cli.terminal import console, explained, tell
 from cracktrack.ingest.documents import read_asset
+from cracktrack.ingest.files import FileError, ReadOptions
 from cracktrack.ingest.histories import read_histories
-from cracktrack.ingest.table import FileError
 from cracktrack.tracking import AssetModel, CrackHistory
 
 
@@ -24,14 +24,15 @@ def run_evaluation(
     file: Path,
     training_file: Path | None,
     settings: BacktestSettings,
+    options: ReadOptions,
     jobs: int,
     out: Path | None,
     as_json: bool,
 ) -> None:
     with explained(FileError):
         template = read_asset(template_file)
-        histories = _read(template, file)
-        training = _read(template, training_file) if training_file else None
+        histories = _read(template, file, options)
+        training = _read(template, training_file, options) if training_file else None
     if out:
         inputs = [path for path in (template_file, file, training_file) if path]
         make_folder(out, TEXT_FILES, inputs)
@@ -49,8 +50,8 @@ def run_evaluation(
         write_report(evaluation, out)
 
 
-def _read(template: AssetModel, path: Path) -> Sequence[CrackHistory]:
-    read = read_histories(template, path)
+def _read(template: AssetModel, path: Path, options: ReadOptions) -> Sequence[CrackHistory]:
+    read = read_histories(template, path, options)
     for note in read.notes:
         tell("note", f"{path}: {note}")
     return read.histories

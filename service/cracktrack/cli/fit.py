@@ -1,11 +1,16 @@
 """The options of `cracktrack fit`. It imports its work as it runs, so `--help` is quick."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cracktrack.cli.file_options import DryRun, SkipBadRows, reads_readings
 from cracktrack.cli.options import AssetFile, FleetFile, Name, choice, setting
+
+if TYPE_CHECKING:
+    from cracktrack.ingest.files import ReadOptions
 
 METHODS = (
     "least_squares",
@@ -17,9 +22,11 @@ METHODS = (
 )
 
 
+@reads_readings
 def fit(
     asset: AssetFile,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or TSV: cycles and size_mm.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of cycles and sizes.")],
+    reading: "ReadOptions",
     method: Annotated[
         str | None,
         setting("--method", f"One of {', '.join(METHODS)}. The default is the first.", metavar="M"),
@@ -76,6 +83,8 @@ def fit(
         Path | None, setting("--plot", "Draw the fit or the posterior here.", metavar="FILE.png")
     ] = None,
     as_json: Annotated[bool, setting("--json", "Print the whole result as JSON.")] = False,
+    dry_run: DryRun = False,
+    skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Fit a whole history of crack sizes at once, by least squares, Bayes' rule or fusion."""
     if plot and plot.suffix.lower() != ".png":
@@ -90,9 +99,14 @@ def fit(
     }
 
     from cracktrack.cli.fit_settings import settings_of
-    from cracktrack.cli.fitting import Files, run_fit
+    from cracktrack.cli.fitting import run_fit
+    from cracktrack.cli.replay_inputs import Inputs, show_inputs
 
-    chosen, read = settings_of(flags, settings)
-    run_fit(
-        Files(asset, file, fleet, read), name or asset.stem, sources or (), chosen, plot, as_json
-    )
+    chosen, settings_files = settings_of(flags, settings)
+    if chosen.source and not sources:
+        reading = replace(reading, sources=(chosen.source,))
+    inputs = Inputs(asset, file, fleet, reading, skip_bad_rows)
+    if dry_run:
+        show_inputs(inputs, as_json)
+    else:
+        run_fit(inputs, name or asset.stem, chosen, settings_files, plot, as_json)

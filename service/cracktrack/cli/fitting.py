@@ -2,50 +2,38 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from cracktrack.analysis.methods import AnalysisSettings, analyze
 from cracktrack.analysis.papers.rendering import png_of
 from cracktrack.cli.fit_view import print_result
-from cracktrack.cli.replay_inputs import read_inputs
+from cracktrack.cli.replay_inputs import Inputs, read_inputs
 from cracktrack.cli.saving import check_output, require_matplotlib, writing
 from cracktrack.cli.terminal import CommandError, busy, explained, tell
 from cracktrack.ingest.table import FileError
 from cracktrack.tracking import AssetModel, InvalidInputError, Observation, SizeReading
 
 
-class Files(NamedTuple):
-    asset: Path
-    readings: Path
-    fleet: Path | None
-    settings: Sequence[Path]
-
-    @property
-    def all(self) -> list[Path]:
-        return [path for path in (self.asset, self.readings, self.fleet, *self.settings) if path]
-
-
 def run_fit(
-    files: Files,
+    inputs: Inputs,
     name: str,
-    sources: Sequence[str],
     settings: AnalysisSettings,
+    settings_files: Sequence[Path],
     plot: Path | None,
     as_json: bool,
 ) -> None:
     if plot:
         require_matplotlib("--plot")
-        check_output(plot, files.all, "--plot")
-    sources = sources or ([settings.source] if settings.source else [])
+        read = (inputs.asset, inputs.file, inputs.fleet, *settings_files)
+        check_output(plot, [path for path in read if path], "--plot")
     # As in the service. More threads would add up in another order, and change the last digits.
     with threadpool_limits(1), explained(FileError, InvalidInputError):
-        model, readings = read_inputs(files.asset, files.readings, files.fleet, name, sources)
+        model, readings = read_inputs(inputs, name)
         for note in readings.notes:
             tell("note", note)
         observations = [entry.observation for entry in readings.entries]
-        source = _size_source(model, observations, sources) or settings.source
+        source = _size_source(model, observations, inputs.options.sources) or settings.source
         with busy("Fitting"):
             result = analyze(model, observations, settings.model_copy(update={"source": source}))
     if as_json:

@@ -10,19 +10,21 @@ from cracktrack.cli.fleet_view import fleet_view
 from cracktrack.cli.saving import check_output, write_atomically
 from cracktrack.cli.terminal import CommandError, busy, console, explained, tell
 from cracktrack.ingest.documents import bundle_near, read_asset
+from cracktrack.ingest.files import FileError, ReadOptions
 from cracktrack.ingest.fleet_file import fleet_text
 from cracktrack.ingest.histories import read_histories
-from cracktrack.ingest.text import FileError
 from cracktrack.ingest.twins import twin_warnings
 from cracktrack.tracking import AssetModel, CrackHistory, InvalidInputError, learn_fleet
 
 
-def run_learn(template_file: Path, files: Sequence[Path], out: Path, as_json: bool) -> None:
+def run_learn(
+    template_file: Path, files: Sequence[Path], options: ReadOptions, out: Path, as_json: bool
+) -> None:
     check_output(out, (template_file, *files))
     # As in the service. More threads would change the prior's last digits, and so its hash.
     with threadpool_limits(1), explained(FileError, InvalidInputError):
         template = read_asset(template_file)
-        histories = _merged(template, files)
+        histories = _merged(template, files, options)
         for warning in twin_warnings(histories):
             tell("warning", warning)
         with busy("Learning"):
@@ -40,10 +42,12 @@ def run_learn(template_file: Path, files: Sequence[Path], out: Path, as_json: bo
         tell("warning", f"{out} needs the template's bundle beside it, or in the working directory")
 
 
-def _merged(template: AssetModel, files: Iterable[Path]) -> list[CrackHistory]:
+def _merged(
+    template: AssetModel, files: Iterable[Path], options: ReadOptions
+) -> list[CrackHistory]:
     found: dict[str, tuple[CrackHistory, Path]] = {}
     for file in files:
-        read = read_histories(template, file)
+        read = read_histories(template, file, options)
         for note in read.notes:
             tell("note", f"{file}: {note}")
         for history in read.histories:

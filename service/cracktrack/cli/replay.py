@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 
 from rich.progress import track
 from threadpoolctl import threadpool_limits
 
-from cracktrack.cli.replay_inputs import read_inputs
+from cracktrack.cli.replay_inputs import Inputs, read_inputs
 from cracktrack.cli.summary import summary_of
 from cracktrack.cli.terminal import console, explained, tell
 from cracktrack.ingest.readings import Entry, describe_lines
@@ -26,13 +25,11 @@ from cracktrack.tracking import (
 from cracktrack.tracking.records import REPAIRS
 
 
-def run_replay(
-    asset: Path, file: Path, fleet: Path | None, name: str, sources: Sequence[str], as_json: bool
-) -> None:
+def run_replay(inputs: Inputs, name: str, as_json: bool) -> None:
     # As in the service. More threads would add up in another order, and change the last digits.
     with threadpool_limits(1):
         with explained(FileError, InvalidInputError):
-            model, readings = read_inputs(asset, file, fleet, name, sources)
+            model, readings = read_inputs(inputs, name)
         for note in (*readings.notes, _counts(readings.entries)):
             tell("note", note)
         state, set_aside = _filtered(model, _with_progress(readings.entries))

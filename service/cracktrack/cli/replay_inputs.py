@@ -1,39 +1,79 @@
 """The asset that is replayed, alone or as one of a fleet, and its readings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
+from cracktrack.cli.dry_run import show_readings
+from cracktrack.cli.file_progress import reading_progress
 from cracktrack.cli.own_history import own_histories
-from cracktrack.cli.terminal import CommandError, busy, tell
+from cracktrack.cli.terminal import CommandError, busy, explained, tell
 from cracktrack.ingest.documents import asset_of, bundle_near, faults_in, is_fleet_file, read_json
+from cracktrack.ingest.files import File, FileError, ReadOptions
 from cracktrack.ingest.fleet_file import Fleet, parse_fleet
-from cracktrack.ingest.readings import Readings, read_readings
+from cracktrack.ingest.reader import open_readings
+from cracktrack.ingest.readings import Readings, log_of
 from cracktrack.tracking import AssetModel, FleetPrior, build_model, inherit, learn_fleet
 
 _MOST_NAMES = 10
 
 
-def read_inputs(
-    asset: Path, file: Path, fleet_file: Path | None, name: str, sources: Sequence[str]
-) -> tuple[AssetModel, Readings]:
-    document, fleet = _document_and_fleet(asset, fleet_file)
+class Inputs(NamedTuple):
+    asset: Path
+    file: Path
+    fleet: Path | None
+    options: ReadOptions
+    skips_bad_rows: bool
+
+
+def show_inputs(inputs: Inputs, as_json: bool) -> None:
+    with explained(FileError):
+        model = _unlearned(*_document_and_fleet(inputs.asset, inputs.fleet), inputs.asset)
+    show_readings(model, inputs.file, inputs.options, as_json)
+
+
+def read_inputs(inputs: Inputs, name: str) -> tuple[AssetModel, Readings]:
+    asset = inputs.asset
+    document, fleet = _document_and_fleet(asset, inputs.fleet)
+    # The readings decide which prior may be used, and reading them needs no growth.
+    unlearned = _unlearned(document, fleet, asset)
+    readings = _readings(unlearned, inputs)
     if fleet is None or not isinstance(document, Mapping):
-        model = asset_of(document, asset)
-        return model, read_readings(model, file, sources)
+        return unlearned, readings
     if document.get("fleet_version") is not None:
         tell("note", f"ignored fleet_version in {asset}: a fleet file holds one version")
     growth = document.get("growth")
-    others = {field: value for field, value in document.items() if field != "growth"}
-    # The readings decide which prior may be used, and reading them needs no growth.
-    unlearned = _member(fleet, others, None, asset)
-    readings = read_readings(unlearned, file, sources)
     prior = None
     if growth is None or (isinstance(growth, Mapping) and growth.get("learned") is not None):
         prior = _prior_for(fleet, name, unlearned, readings)
     else:
         dropped = f"{asset} gives its own growth, so nothing that the fleet learned is used"
         tell("note", f"{dropped}; leave growth out to use it")
-    return _member(fleet, others if growth is None else document, prior, asset), readings
+    own = _without_growth(document) if growth is None else document
+    return _member(fleet, own, prior, asset), readings
+
+
+def _readings(model: AssetModel, inputs: Inputs) -> Readings:
+    with reading_progress() as progress:
+        reader = open_readings(model, File.at(inputs.file), inputs.options)
+        readings = log_of(reader, skips_bad_rows=inputs.skips_bad_rows, progress=progress)
+    if reader.first_fault:
+        report = reader.report()
+        for bad in report.bad_rows:
+            tell("warning", f"skipped line {bad.line}: {bad.reason}")
+        if more := report.bad_row_count - len(report.bad_rows):
+            tell("warning", f"skipped {more:,} more bad rows")
+    return readings
+
+
+def _unlearned(document: object, fleet: Fleet | None, asset: Path) -> AssetModel:
+    if fleet is None or not isinstance(document, Mapping):
+        return asset_of(document, asset)
+    return _member(fleet, _without_growth(document), None, asset)
+
+
+def _without_growth(document: Mapping[str, object]) -> Mapping[str, object]:
+    return {field: value for field, value in document.items() if field != "growth"}
 
 
 def _document_and_fleet(asset: Path, fleet_file: Path | None) -> tuple[object, Fleet | None]:
