@@ -4,39 +4,50 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
 
 from cracktrack.api import Settings
-from cracktrack.api.examples import PANEL
-from cracktrack.cli.demo_fleet import LAST_SHARE_OF_LIFE, Panel, simulated_panels
+from cracktrack.cli.demo_fleet import (
+    LAST_SHARE_OF_LIFE,
+    Panel,
+    SoundPanel,
+    last_frame,
+    simulated_panels,
+    sound_panels,
+)
 from cracktrack.cli.demo_view import Snapshot, show
 from cracktrack.cli.serving import address_of, listen, service_on_a_thread
 from cracktrack.cli.terminal import CommandError, console
 from cracktrack.tracking import Estimate
 
 _WAIT_S = 30
+_SLOW_FRAME_S = 3
 
 _INTRODUCTION = """\
-cracktrack is serving at {address} (API reference at /docs)
+cracktrack is serving its dashboard at {address} (API reference at /docs)
 
-Three simulated panels post frames of 20 strain gauges, up to {share:.0%} of their
-lives. The right one is also inspected by eye. The service is not told where a
+Six simulated panels post frames of 20 strain gauges. Three are healthy, and one
+of those loses a gauge. The three below are cracked, and run to {share:.0%} of their
+lives; the right one is also inspected by eye. The service is not told where a
 crack is, how large, or how fast it grows. A small crack hardly shows in strain,
 so the estimates start wide. These cracks follow the filter's own physics.
 """
 _INVITATION = """
-The streams have ended. The service runs until Ctrl-C. Try:
+The panels go on in slow motion, and the service runs until Ctrl-C. Open
+  {address}
+or try
   curl {address}/v1/assets/left/estimate"""
 
 
 def run_demo(
     ports: Sequence[int], frames: int, seconds: float, particles: int, keep_serving: bool
 ) -> None:
-    output, panels = console(), simulated_panels()
-    asset = PANEL | {"filter": PANEL["filter"] | {"particles": particles}}
+    output = console()
+    panels: list[Panel | SoundPanel] = [*simulated_panels(), *sound_panels()]
     with _until_stopped(), _temporary_service(ports) as address:
         output.print(
             _INTRODUCTION.format(address=address, share=LAST_SHARE_OF_LIFE), soft_wrap=True
@@ -44,12 +55,12 @@ def run_demo(
         # A proxy named in the environment could not reach this machine's loopback.
         with httpx.Client(base_url=address, trust_env=False, timeout=2 * _WAIT_S) as client:
             for panel in panels:
-                _send(client, "PUT", f"/v1/assets/{panel.name}", asset)
+                settings = {"filter": panel.definition["filter"] | {"particles": particles}}
+                _send(client, "PUT", f"/v1/assets/{panel.name}", panel.definition | settings)
             show(_streamed(client, panels, frames, seconds), output)
-        if keep_serving:
-            output.print(_INVITATION.format(address=address), soft_wrap=True)
-            while True:
-                time.sleep(1)
+            if keep_serving:
+                output.print(_INVITATION.format(address=address), soft_wrap=True)
+                _go_on(client, panels, frames)
 
 
 @contextmanager
@@ -67,24 +78,42 @@ def _until_stopped() -> Iterator[None]:
 def _temporary_service(ports: Sequence[int]) -> Iterator[str]:
     with listen("127.0.0.1", ports) as listener, TemporaryDirectory(prefix="cracktrack-") as folder:
         settings = Settings(database=f"sqlite:///{Path(folder, 'demo.db')}")
-        with service_on_a_thread(settings, listener):
+        with service_on_a_thread(settings, listener, simulated=True):
             yield address_of(listener)
 
 
 def _streamed(
-    client: httpx.Client, panels: Sequence[Panel], frames: int, seconds: float
+    client: httpx.Client, panels: Sequence[Panel | SoundPanel], frames: int, seconds: float
 ) -> Iterator[Snapshot]:
     start = time.monotonic()
     for frame in range(frames):
         time.sleep(max(start + seconds * frame / (frames - 1) - time.monotonic(), 0))
         estimates = [(panel, _observe(client, panel, frame, frames)) for panel in panels]
-        yield Snapshot(frame, frames, estimates)
+        cracked = [
+            (panel, estimate)
+            for panel, estimate in estimates
+            if estimate and isinstance(panel, Panel)
+        ]
+        yield Snapshot(frame, frames, cracked)
 
 
-def _observe(client: httpx.Client, panel: Panel, frame: int, frames: int) -> Estimate:
+def _go_on(client: httpx.Client, panels: Sequence[Panel | SoundPanel], frames: int) -> None:
+    for frame in range(frames, last_frame(frames) + 1):
+        time.sleep(_SLOW_FRAME_S)
+        for panel in panels:
+            _observe(client, panel, frame, frames)
+    while True:
+        time.sleep(1)
+
+
+def _observe(
+    client: httpx.Client, panel: Panel | SoundPanel, frame: int, frames: int
+) -> Estimate | None:
+    """None if a visitor has deleted the asset, which must not end the demo."""
     path = f"/v1/assets/{panel.name}/observations?wait={_WAIT_S}"
-    reply = _send(client, "POST", path, panel.readings(frame, frames))
-    return Estimate.model_validate(reply.json()["estimate"])
+    now = {"time": datetime.now(UTC).isoformat()}
+    reply = _send(client, "POST", path, [each | now for each in panel.readings(frame, frames)])
+    return Estimate.model_validate(reply.json()["estimate"]) if reply.is_success else None
 
 
 def _send(client: httpx.Client, method: str, path: str, body: object) -> httpx.Response:
@@ -92,6 +121,6 @@ def _send(client: httpx.Client, method: str, path: str, body: object) -> httpx.R
         reply = client.request(method, path, json=body)
     except httpx.TransportError as error:
         raise CommandError(f"{method} {path} got no reply: {error}") from None
-    if reply.is_error:
+    if reply.is_error and reply.status_code != httpx.codes.NOT_FOUND:
         raise CommandError(f"{method} {path} got {reply.status_code}: {reply.text}")
     return reply
