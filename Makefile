@@ -15,10 +15,10 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist
 .NOTPARALLEL:
 
 help:
-	@echo "make demo       run the service with a few simulated panels"
+	@echo "make demo       serve the dashboard with a few simulated panels"
 	@echo "make test       run the tests, but for the slow ones"
 	@echo "make test-slow  run those: statistics, crashes and fuzzing"
-	@echo "make lint       check style, types and the layers of imports"
+	@echo "make lint       check style, types and the layers of imports; needs npm"
 	@echo "make format     format the code"
 	@echo "make benchmark  time a POST beside ProgPy and the floor"
 
@@ -31,15 +31,17 @@ test: $(VENV)/.development
 test-slow: $(VENV)/.development
 	$(PYTEST) -m slow $(PYTEST_ARGS)
 
-lint: $(VENV)/.development
+lint: $(VENV)/.development node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
-format: $(VENV)/.development
+format: $(VENV)/.development node_modules/.installed
 	$(BIN)/ruff check --select I --fix .
 	$(BIN)/ruff format .
+	npm run --silent format
 
 benchmark: $(VENV)/.runtime
 	@$(INSTALL) progpy==1.9.0
@@ -63,3 +65,9 @@ $(VENV)/.development: pyproject.toml constraints.txt $(VENV)/.created
 	@echo "Installing cracktrack and its development tools in $(VENV)." >&2
 	@$(INSTALL) --editable '.[all,dev]'
 	@touch $@ $(VENV)/.runtime
+
+node_modules/.installed: package.json
+	@command -v npm >/dev/null || { \
+		echo "Checking the dashboard's JavaScript needs Node 18 or later, with npm." >&2; exit 1; }
+	@npm install --loglevel=error --no-audit --no-fund --ignore-scripts
+	@touch $@
