@@ -1,15 +1,21 @@
 """The options of `cracktrack send`. It imports its work as it runs, so `--help` is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cracktrack.cli.file_options import reads_readings
 from cracktrack.cli.options import finite, setting
 from cracktrack.cli.serve import DEFAULT_PORT
 
+if TYPE_CHECKING:
+    from cracktrack.ingest.files import ReadOptions
 
+
+@reads_readings
 def send(
+    reading: "ReadOptions",
     asset: Annotated[
         str | None,
         typer.Argument(metavar="[ASSET]", help="Its id. With none, only the spool is sent."),
@@ -47,8 +53,6 @@ def send(
 ) -> None:
     """Send readings to a running service, and keep them on disk while it is away."""
     from cracktrack.cli.sending import Errand, run_send
-    from cracktrack.ingest.files import ReadOptions
 
-    options = ReadOptions(sources=tuple(sources or ()))
-    errand = Errand(asset, files or [], definition, options, patience_s)
+    errand = Errand(asset, files or [], definition, reading, patience_s)
     raise typer.Exit(run_send(errand, url, key, spool))
