@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cracktrack.inference.baseline import Calibrated, calibrate
-from cracktrack.inference.outliers import silent_gauges
 from cracktrack.inference.strain import Frame, StrainSource
 from cracktrack.physics.arrays import Floats
+from cracktrack.tracking.slack import slack_gauges
 
 MOST_FRAMES = 128  # the mean of more would be finer than any gauge's zero is trusted
 _STUCK_FRAMES = 5
@@ -46,8 +46,9 @@ class Baseline:
         spans = np.fmax.reduce(strains) - np.fmin.reduce(strains)
         stuck = (spans == 0) & (len(strains) >= _STUCK_FRAMES) & ((spans > 0).mean() > 0.5)
         healthy = np.outer(self.rows[:, 0], source.healthy_microstrain)
+        frames = zip(strains, healthy, np.isfinite(self.rows[:, 2]), strict=True)
         silent = np.array(
-            [silent_gauges(*pair, noise) for pair in zip(strains, healthy, strict=True)]
+            [slack_gauges(read, due, noise, has_temperature=has) for read, due, has in frames]
         )
         sent = np.isfinite(strains)
         dead = 2 * (silent & sent).sum(axis=0) > sent.sum(axis=0)  # its other values are spikes

@@ -17,6 +17,7 @@ from cracktrack.tracking.calibrating import strain_source
 from cracktrack.tracking.gauge_health import GaugeHealth, Seen
 from cracktrack.tracking.likelihoods import Precedent, evidence_of, frame_of
 from cracktrack.tracking.model import AssetModel
+from cracktrack.tracking.slack import slack_gauges
 from cracktrack.tracking.timed import TimedReading
 
 _MOST_WILD = 1 / 3  # of a frame's gauges; with more, it is the frame that is wrong, or the estimate
@@ -47,9 +48,11 @@ def screened(
 ) -> Screened:
     source, prospect = strain_source(model, timed.reading.source), foresee(model, belief, timed)
     frame, expected = frame_of(model, source, timed), prospect.expected.value
-    silent = silent_gauges(frame.microstrain, frame.load * expected, frame.noise_microstrain)
+    compared = frame.microstrain, frame.load * expected, frame.noise_microstrain
+    silent = silent_gauges(*compared)
+    excused = silent & ~slack_gauges(*compared, has_temperature=frame.temperature_c is not None)
     named = np.array([gauge in timed.microstrain for gauge in model.gauges])
-    health = health.hearing(frame.microstrain, silent, named, timed.reading.cycles)
+    health = health.hearing(frame.microstrain, silent, excused, named, timed.reading.cycles)
     timed = timed.without(model.gauges, ~health.readable)
     if not (health.readable & ~health.distrusted).any():
         return Screened(timed.without(model.gauges, health.readable), None, health, expected)

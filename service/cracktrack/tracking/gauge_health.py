@@ -68,6 +68,10 @@ class GaugeHealth:
         return cls(unknown, sums, sums, counts, sums, sums, counts, none, none, none, unknown)
 
     @property
+    def dead(self) -> Mask:
+        return self.silent_run >= RUN
+
+    @property
     def stuck(self) -> Mask:
         return self.surprise > _STUCK_ABOVE
 
@@ -92,7 +96,7 @@ class GaugeHealth:
     @property
     def statuses(self) -> list[GaugeStatus]:
         faults: dict[GaugeStatus, Mask] = {
-            "dead": self.silent_run >= RUN,
+            "dead": self.dead,
             "stuck": self.stuck,
             "drifting": self.drifting,
             "erratic": self.erratic,
@@ -103,8 +107,16 @@ class GaugeHealth:
         names = list(faults)
         return [names[first] for first in np.argmax(list(faults.values()), axis=0)]
 
-    def hearing(self, microstrain: Floats, silent: Mask, named: Mask, cycles: float) -> Self:
-        """With what a frame shows by itself."""
+    def hearing(
+        self, microstrain: Floats, silent: Mask, excused: Mask, named: Mask, cycles: float
+    ) -> Self:
+        """With what a frame shows by itself.
+
+        A silence that the cold has `excused` does not lengthen a run. Its value is still left out:
+        if the gauge were dead after all, it would give a wrong size with a narrow interval.
+        """
+        longer = self.silent_run + np.where(named, 1, _UNNAMED)
+        run = np.where(excused, np.maximum(self.silent_run, _UNNAMED), longer)
         repeats = ~silent & (microstrain == self.last_microstrain)
         compared = ~silent & np.isfinite(self.last_microstrain) & ~self.stuck
         share = self.repeat_share
@@ -116,7 +128,7 @@ class GaugeHealth:
         return replace(
             self,
             last_microstrain=np.where(silent, self.last_microstrain, microstrain),
-            silent_run=np.where(silent, self.silent_run + np.where(named, 1, _UNNAMED), 0),
+            silent_run=np.where(silent, run, 0),
             surprise=np.where(repeats, surprise, np.where(silent, self.surprise, 0.0)),
             frames=self.frames + 1,
             repeat_share=float(share),

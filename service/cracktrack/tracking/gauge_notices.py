@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cracktrack.tracking.gauge_health import RUN, GaugeHealth, Lookalike
+from cracktrack.tracking.gauge_health import GaugeHealth, Lookalike
 from cracktrack.tracking.model import AssetModel
 from cracktrack.tracking.state import TrackState
 
@@ -47,7 +47,7 @@ def _doubts(model: AssetModel, name: str, health: GaugeHealth) -> Iterator[tuple
             f"A sudden crack of a = {crack.size_mm:.0f} mm at x = {crack.x_mm:.0f}, "
             f"y = {crack.y_mm:.0f} mm would look the same: inspect there.",
         )
-    lost = (health.silent_run >= RUN) | health.stuck | health.drifting | health.erratic
+    lost = health.dead | health.stuck | health.drifting | health.erratic
     fitted = np.isfinite(health.last_microstrain)
     if (in_use := int((~lost).sum())) <= _LEAST_IN_USE * fitted.sum():
         yield (
