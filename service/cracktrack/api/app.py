@@ -74,7 +74,7 @@ def create_app(settings: Settings, pages: APIRouter | None = None) -> FastAPI:
     database = Database.open(settings.database)
     if settings.admin_key:
         adopt_admin_key(database, settings.admin_key)
-    monitor = Monitor(
+    monitor = _kind_of_monitor(settings)(
         database,
         threads=settings.threads,
         cached_assets=settings.cached_assets,
@@ -95,7 +95,8 @@ def create_app(settings: Settings, pages: APIRouter | None = None) -> FastAPI:
         queue=settings.analysis_queue,
         limit_s=settings.analysis_limit_s,
     )
-    app.state.service = Service(settings, monitor, Fleets(monitor), analyzer, Keyring(database))
+    keyring = Keyring(database, is_shared=settings.cluster)
+    app.state.service = Service(settings, monitor, Fleets(monitor), analyzer, keyring)
     routers = [*([pages] if pages else []), *(each.router for each in _ROUTES)]
     _add_middleware(app, app.state.service, routers)
     handle_errors(app)
@@ -103,6 +104,14 @@ def create_app(settings: Settings, pages: APIRouter | None = None) -> FastAPI:
         app.include_router(router)
     app.openapi()  # this has FastAPI build its routes, which it would leave to the first requests
     return app
+
+
+def _kind_of_monitor(settings: Settings) -> type[Monitor]:
+    if not settings.cluster:
+        return Monitor
+    from cracktrack.monitor.cluster.replica import Replica  # one process loads no queue
+
+    return Replica
 
 
 def _add_middleware(app: FastAPI, service: Service, routers: list[APIRouter]) -> None:

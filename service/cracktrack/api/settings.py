@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 
 from cracktrack.api.mqtt.settings import MqttSettings
 from cracktrack.monitor import Limits
+from cracktrack.store.engines import NOT_FOR_A_CLUSTER
 from cracktrack.store.keys import SECRET
 
 _MAY_BE_ZERO = ("budget_ms", "max_wait_s", "analysis_queue", "scratch_mb")
@@ -38,6 +39,7 @@ _FORMS = {
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     database: str = field(default="sqlite:///cracktrack.db", repr=False)  # it may hold a password
+    cluster: bool = False  # workers do the filtering
     budget_ms: float = 100  # how long a POST waits for its estimate
     max_rows: int = 10_000  # in a request or message
     max_wait_s: float = 60
@@ -69,6 +71,8 @@ class Settings:
             if not 0 < (value := getattr(self, name)) < math.inf:
                 raise ValueError(f"{name} must be finite and above 0, got {value}")
         self._check_access()
+        if self.cluster and self.database.startswith("sqlite"):
+            raise ValueError(NOT_FOR_A_CLUSTER)
 
     def _check_access(self) -> None:
         if self.admin_key is not None and not SECRET.fullmatch(self.admin_key):

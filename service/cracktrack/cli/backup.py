@@ -1,4 +1,4 @@
-"""`cracktrack backup` and `restore`. Each imports its work as it runs, so `--help` is quick."""
+"""`cracktrack backup`, `restore` and `move`. Each imports its work as it runs, for `--help`."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -44,6 +44,21 @@ def restore(
     if not restored.had_checksum:
         tell("warning", f"{file} is a database with no checksum; only its structure was checked")
     print(f"Restored {_in_words(restored.counts)} from {file}")
+
+
+def move(
+    to: Annotated[str, setting("--to", "An empty database.", metavar="URL")],
+    source: Annotated[
+        str, setting("--from", "The database to leave, which is only read.", metavar="URL")
+    ] = DEFAULT_DATABASE,
+) -> None:
+    """Copy an installation to another database, as from SQLite to PostgreSQL. Stop it first."""
+    from cracktrack.store import DatabaseError, moving
+    from cracktrack.store.backup_access import BackupError
+
+    with explained(BackupError, DatabaseError), busy("Moving"):
+        counts = moving.move(source, to)
+    print(f"Moved {_in_words(counts)}. Start the service with --database and the new URL.")
 
 
 def _in_words(counts: Mapping[str, int]) -> str:

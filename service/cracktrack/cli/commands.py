@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cracktrack
-from cracktrack.cli.backup import backup, restore
+from cracktrack.cli.backup import backup, move, restore
 from cracktrack.cli.evaluate import evaluate
 from cracktrack.cli.file_commands import learn, replay
 from cracktrack.cli.fit import fit
@@ -18,6 +18,7 @@ from cracktrack.cli.reproduce import reproduce
 from cracktrack.cli.send import send
 from cracktrack.cli.serve import DEFAULT_PORT, serve
 from cracktrack.cli.terminal import CommandError, tell
+from cracktrack.cli.worker import worker
 
 app = typer.Typer(
     add_completion=False,
@@ -55,6 +56,7 @@ def _root(
 
 
 app.command()(serve)
+app.command()(worker)
 app.add_typer(keys)
 app.command()(send)
 
@@ -84,6 +86,7 @@ def register(
 
 app.command()(backup)
 app.command()(restore)
+app.command()(move)
 app.command()(evaluate)
 app.command()(fit)
 app.command()(reproduce)

@@ -35,6 +35,9 @@ def serve(
         int, setting("--port", "The port; 0 takes a free one.", min=0, max=65535)
     ] = DEFAULT_PORT,
     database: DatabaseUrl = DEFAULT_DATABASE,
+    cluster: Annotated[
+        bool, setting("--cluster/--no-cluster", "Leave the filtering to `cracktrack worker`.")
+    ] = False,
     admin_key: Annotated[
         str | None, setting("--admin-key", "An admin key to store at start.", metavar="KEY")
     ] = None,
@@ -127,6 +130,7 @@ def serve(
     with explained(ValueError):
         settings = Settings(
             database=database,
+            cluster=cluster,
             admin_key=admin_key.strip() if admin_key else None,  # a file's last line may end it
             allowed_hosts=_listed(allowed_hosts),
             cors_origins=_listed(cors_origins),

@@ -21,10 +21,12 @@ from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.checkpoints import still_valid, thinned
 from cracktrack.monitor.estimates import storable
 from cracktrack.monitor.live import LiveState
+from cracktrack.monitor.mending import mend
 from cracktrack.monitor.statuses import note_steps
 from cracktrack.store import Database, DatabaseError, assets, history, log, retractions, snapshots
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
+from cracktrack.store.errors import DamagedRowError
 from cracktrack.store.history import Step
 from cracktrack.store.snapshots import Packed, Snapshot
 from cracktrack.tracking import TrackState
@@ -48,7 +50,8 @@ class _Work:
 
     @property
     def rewinds(self) -> bool:
-        return not self.stored or self.start.snapshot != self.stored[-1]
+        """Also where the last snapshot is lost, as the history may then run on past the rest."""
+        return not self.start.snapshot or self.start.snapshot.revision != self.standing.revision
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ def advance(database: Database, cache: Cache, asset_id: str) -> Standing | None:
                 return standing
             work = _find_work(connection, cache, standing)
         return _commit(database, cache, work, _compute(work))
+    except DamagedRowError as damage:
+        return mend(database, cache, damage.serial)
     except Exception as error:
         if standing is None or isinstance(error, DatabaseError):
             raise  # no fault of the asset's, and nowhere to note it

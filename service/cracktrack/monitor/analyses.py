@@ -10,8 +10,7 @@ from sqlalchemy import Connection
 
 from cracktrack.analysis.job import Job
 from cracktrack.analysis.methods import AnalysisResult, AnalysisSettings
-from cracktrack.monitor.analysis_process import run_apart
-from cracktrack.monitor.errors import AnalysisTimeoutError, TooManyAnalysesError
+from cracktrack.monitor.errors import TooManyAnalysesError
 from cracktrack.monitor.monitor import Monitor
 from cracktrack.store import log
 from cracktrack.store.assets import Standing
@@ -38,10 +37,7 @@ class Analyses:
         """The records are read when its turn comes, so that a queue holds none in memory."""
         async with self._turn():
             job, sorted_out = await self._monitor.read_asset(asset_id, partial(self._job, settings))
-            try:
-                outcome = await asyncio.wait_for(run_apart(job), self._limit_s)
-            except TimeoutError:
-                raise AnalysisTimeoutError(self._limit_s) from None
+            outcome = await self._monitor.peers.analyze(job, self._limit_s)
         if isinstance(outcome, tuple):
             raise InvalidInputError([*outcome, *_left_out(sorted_out)])
         result = outcome.model_copy(update={"warnings": [*outcome.warnings, *_notices(sorted_out)]})

@@ -1,4 +1,4 @@
-"""Starts the process of one analysis, talks to it, and sees that it ends."""
+"""Starts the process of one analysis or other long job, talks to it, and sees that it ends."""
 
 import asyncio
 import logging
@@ -6,6 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import IO, cast
@@ -25,21 +26,30 @@ logger = logging.getLogger(__name__)
 
 async def run_apart(job: Job) -> Outcome:
     """Cancelling this kills the process."""
-    process = _start()
+    return cast(Outcome, await ask(_start(), job))
+
+
+async def ask(process: subprocess.Popen[bytes], question: object) -> object:
+    """A child's answer. Cancelling this kills it."""
     try:
-        return await asyncio.wrap_future(on_a_daemon(partial(_exchange, process, job)))
+        return await asyncio.wrap_future(on_a_daemon(partial(_exchange, process, question)))
     except AnalysisDiedError:
         status = process.returncode  # -9 is also what a system that is out of memory does
-        logger.warning("Process %d, an analysis, ended with status %s", process.pid, status)
+        logger.warning("Child process %d ended with status %s", process.pid, status)
         raise
     finally:
         process.kill()
 
 
 def _start() -> subprocess.Popen[bytes]:
+    return spawn(COMMAND, "an analysis")
+
+
+def spawn(command: Sequence[str], purpose: str) -> subprocess.Popen[bytes]:
+    """A child at a low priority, which takes one pickle and answers with another."""
     try:
         process = subprocess.Popen(
-            COMMAND,
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
@@ -47,21 +57,21 @@ def _start() -> subprocess.Popen[bytes]:
             creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
         )
     except OSError as error:
-        logger.error("Could not start the process of an analysis: %s", error)
+        logger.error("Could not start the process of %s: %s", purpose, error)
         raise AnalysisDiedError from None
     if sys.platform != "win32":
         with suppress(OSError):  # from here, so that its imports are at that priority too
             os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + _NICENESS)
-    logger.info("Started an analysis as process %d", process.pid)
+    logger.info("Started %s as process %d", purpose, process.pid)
     return process
 
 
-def _exchange(process: subprocess.Popen[bytes], job: Job) -> Outcome:
+def _exchange(process: subprocess.Popen[bytes], question: object) -> object:
     to_child, from_child = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
     with suppress(BrokenPipeError), process:
-        pickle.dump(job, to_child)
+        pickle.dump(question, to_child)
         to_child.flush()  # and it stays open: the child exits if it closes
         answer = from_child.read()
         if process.wait() == 0:
-            return cast(Outcome, pickle.loads(answer))
+            return pickle.loads(answer)
     raise AnalysisDiedError

@@ -14,6 +14,7 @@ from cracktrack.monitor.estimates import storable
 from cracktrack.monitor.limits import check_particles
 from cracktrack.monitor.live import LiveState
 from cracktrack.monitor.membership import Member, inherited_prior, member_of, pinned_prior
+from cracktrack.monitor.peers import ALONE, Peers
 from cracktrack.monitor.registry import bundle_for
 from cracktrack.monitor.statuses import note_prior
 from cracktrack.store import Database, assets, bundles, fleets, history, snapshots
@@ -33,6 +34,7 @@ class _Request(NamedTuple):
     document: object
     may_replace: bool
     may_learn: bool
+    peers: Peers
 
 
 def define(
@@ -42,16 +44,17 @@ def define(
     document: object,
     may_replace: bool,
     may_learn: bool = True,
+    peers: Peers = ALONE,
 ) -> Defined:
     """Raises `InvalidInputError` or `DefinitionConflictError`, and then changes nothing."""
-    request = _Request(asset_id, document, may_replace, may_learn)
+    request = _Request(asset_id, document, may_replace, may_learn, peers)
     while (defined := _attempt(database, cache, request)) is None:
         pass  # another request defined it or deleted its fleet meanwhile, so look again
     return defined
 
 
 def _attempt(database: Database, cache: Cache, request: _Request) -> Defined | None:
-    asset_id, document, may_replace, _ = request
+    asset_id, document, may_replace, _, peers = request
     with database.read() as connection:
         found = assets.find(connection, asset_id)
         stored = found and assets.definition_of(connection, found.serial)
@@ -76,7 +79,7 @@ def _attempt(database: Database, cache: Cache, request: _Request) -> Defined | N
     with database.write() as connection:
         if member and fleets.lock(connection, member.version.serial) is None:
             return None
-        standing = _store(connection, found, model, definition, prior)
+        standing = _store(connection, found, model, definition, prior, peers)
     if standing is None:
         return None
     cache.keep(standing, LiveState(model, state, None))
@@ -93,7 +96,9 @@ def _model(
 ) -> AssetModel:
     asset_id, learned = request.asset_id, None
     if member and member.takes_growth:
-        sha256 = inherited_prior(database, cache, member.version, asset_id, request.may_learn)
+        sha256 = inherited_prior(
+            database, cache, member.version, asset_id, request.may_learn, request.peers
+        )
         with database.read() as connection:
             learned = cache.fleet_prior(connection, sha256)
         asked = member.definition(learned)
@@ -111,20 +116,22 @@ def _store(
     model: AssetModel,
     definition: Definition,
     prior: Estimate,
+    peers: Peers,
 ) -> Standing | None:
     if model.bundle:
         bundles.keep(connection, model.bundle)
     if found:
-        standing = _start_over(connection, found, definition, prior)
+        standing = _start_over(connection, found, definition, prior, peers)
     else:
         standing = assets.create(connection, definition, prior)
     if standing:
         assets.save(connection, standing := note_prior(connection, standing))
+        peers.announce(connection, standing)
     return standing
 
 
 def _start_over(
-    connection: Connection, found: Standing, definition: Definition, prior: Estimate
+    connection: Connection, found: Standing, definition: Definition, prior: Estimate, peers: Peers
 ) -> Standing | None:
     """Keep the log and drop all that came of it. The new revision voids any running advance."""
     old = assets.lock(connection, found.serial)
@@ -145,4 +152,5 @@ def _start_over(
     assets.redefine(connection, new.serial, definition)
     snapshots.clear(connection, new.serial)
     history.truncate(connection, new.serial, START.key, 0)
+    peers.hand_over(connection, old, new, may_cure=True)
     return new

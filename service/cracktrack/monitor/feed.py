@@ -60,6 +60,13 @@ class Feed:
             if not self._mailboxes[asset_id]:
                 del self._mailboxes[asset_id]
 
+    def watched(self) -> set[str] | None:
+        """The assets that have listeners; None if all have."""
+        return None if None in self._mailboxes else set(filter(None, self._mailboxes))
+
+    def is_watched(self, asset_id: str) -> bool:
+        return asset_id in self._mailboxes or None in self._mailboxes
+
     def publish(self, news: News) -> bool:
         """False for old news, which is dropped: threads may finish out of their commits' order."""
         version = news.serial, math.inf, False

@@ -24,11 +24,13 @@ class Fleets:
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor, self._pools = monitor, monitor.pools
-        self._database, self._cache = monitor.database, monitor.cache
+        self._database, self._cache, self._peers = monitor.database, monitor.cache, monitor.peers
 
     async def define(self, name: str, document: object, *, may_replace: bool) -> FleetDefined:
         arguments = self._database, self._cache, name, document, may_replace
-        return await self._pools.write_or_learn(partial(revising.define_fleet, *arguments))
+        return await self._pools.write_or_learn(
+            partial(revising.define_fleet, *arguments, peers=self._peers)
+        )
 
     async def delete(self, name: str) -> None:
         await self._pools.write(revising.remove_fleet, self._database, name)
@@ -37,11 +39,15 @@ class Fleets:
         self, name: str, entries: Sequence[Entry], *, may_replace: bool
     ) -> Revised:
         arguments = self._database, self._cache, name, entries, may_replace
-        return await self._pools.write_or_learn(partial(revising.add_histories, *arguments))
+        return await self._pools.write_or_learn(
+            partial(revising.add_histories, *arguments, peers=self._peers)
+        )
 
     async def remove_history(self, name: str, history: str) -> Revised:
         arguments = self._database, self._cache, name, history
-        return await self._pools.write_or_learn(partial(revising.remove_history, *arguments))
+        return await self._pools.write_or_learn(
+            partial(revising.remove_history, *arguments, peers=self._peers)
+        )
 
     async def version(self, name: str, number: int | None) -> Version:
         return await self.read(name, number, lambda _connection, version: version)

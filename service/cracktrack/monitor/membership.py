@@ -8,7 +8,8 @@ from sqlalchemy import Connection
 
 from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
-from cracktrack.monitor.learning import LearningNeededError, learn, template_of
+from cracktrack.monitor.learning import LearningNeededError, template_of
+from cracktrack.monitor.peers import Peers
 from cracktrack.store import Database, fleet_histories, fleet_priors, fleets
 from cracktrack.store.fleets import Version
 from cracktrack.tracking import AssetDefinition, FleetPrior, InvalidInputError
@@ -59,7 +60,7 @@ def member_of(connection: Connection, document: object, held: Mapping[str, Any])
 
 
 def inherited_prior(
-    database: Database, cache: Cache, version: Version, asset_id: str, may_learn: bool
+    database: Database, cache: Cache, version: Version, asset_id: str, may_learn: bool, peers: Peers
 ) -> str | None:
     """Its hash. The filter will take in the asset's readings, so the prior must not hold them."""
     with database.read() as connection:
@@ -72,7 +73,7 @@ def inherited_prior(
         template = template_of(connection, cache, version)
         others = fleet_histories.documents(connection, version)
     del others[asset_id]
-    prior = learn(template, others).prior
+    prior = peers.learn(template, others).prior
     with database.write() as connection:
         if fleets.lock(connection, version.serial) is not None:
             fleets.add_omission(connection, version, asset_id, prior.sha256)

@@ -13,18 +13,12 @@ from cracktrack.tracking import Estimate
 BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 
 
-class Metrics:
-    """The registry is its own, so that several services can run in one process."""
+class WorkMetrics:
+    """Of filtering. The registry is its own, so that several services can run in one process."""
 
     def __init__(self, cache: Cache) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
-        self.rows = Counter(
-            "cracktrack_observations", "Rows received, by verdict.", ["verdict"], registry=registry
-        )
-        self.budget_misses = Counter(
-            "cracktrack_budget_misses", "Replies whose estimate lacked the rows.", registry=registry
-        )
         self.advance_s = Histogram(
             "cracktrack_advance_seconds",
             "Time to compute and commit a slice.",
@@ -47,6 +41,25 @@ class Metrics:
             "cracktrack_warnings", "New estimates with each warning.", ["code"], registry=registry
         )
         registry.register(_CacheCollector(cache))
+
+    def note_estimate(self, estimate: Estimate) -> None:
+        self._effective.observe(estimate.filter.effective_particles)
+        for code in {notice.code for notice in estimate.warnings}:
+            self._warnings.labels(code).inc()
+
+
+class Metrics(WorkMetrics):
+    """Of a service."""
+
+    def __init__(self, cache: Cache) -> None:
+        super().__init__(cache)
+        registry = self.registry
+        self.rows = Counter(
+            "cracktrack_observations", "Rows received, by verdict.", ["verdict"], registry=registry
+        )
+        self.budget_misses = Counter(
+            "cracktrack_budget_misses", "Replies whose estimate lacked the rows.", registry=registry
+        )
         self._due = Gauge("cracktrack_due_assets", "Assets with work to do.", registry=registry)
         self._pending = Gauge(
             "cracktrack_pending_observations", "Stored and in no estimate yet.", registry=registry
@@ -57,11 +70,6 @@ class Metrics:
         self._silent = Gauge(
             "cracktrack_silent_assets", "Assets that have gone silent.", registry=registry
         )
-
-    def note_estimate(self, estimate: Estimate) -> None:
-        self._effective.observe(estimate.filter.effective_particles)
-        for code in {notice.code for notice in estimate.warnings}:
-            self._warnings.labels(code).inc()
 
     def note(self, backlog: Backlog, silent_assets: int) -> None:
         self._silent.set(silent_assets)

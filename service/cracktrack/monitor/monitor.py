@@ -2,9 +2,8 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -15,18 +14,23 @@ from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.defining import Defined, define
 from cracktrack.monitor.errors import RebuildingError, UnknownAssetError
-from cracktrack.monitor.feed import Deletion, Feed, Mailbox, News
+from cracktrack.monitor.feed import Deletion, Feed, Mailbox
 from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits
 from cracktrack.monitor.live import LiveState
+from cracktrack.monitor.mending import mark_for_rebuild, mend
 from cracktrack.monitor.metrics import Metrics
+from cracktrack.monitor.peers import ALONE, Peers
 from cracktrack.monitor.pools import Pools
 from cracktrack.monitor.recording import Receipt, record
 from cracktrack.monitor.retracting import RetractionRequest, retract
-from cracktrack.monitor.scheduler import Scheduler
+from cracktrack.monitor.scheduler import Advancer, Scheduler
 from cracktrack.monitor.silence import watch_for_silence
+from cracktrack.monitor.waiting import until_covered, until_renewed
+from cracktrack.monitor.warming import warm_up
 from cracktrack.store import Database, DatabaseError, assets, log
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
+from cracktrack.store.errors import DamagedRowError
 
 ResultT = TypeVar("ResultT")
 
@@ -35,6 +39,8 @@ _REBUILD_WAIT_S = 5.0
 
 class Monitor:
     """A `deadline` is a time on the event loop's clock. It bounds a wait, never the work."""
+
+    peers: Peers = ALONE
 
     def __init__(
         self,
@@ -50,7 +56,7 @@ class Monitor:
         self.database = database
         self.cache = Cache(cached_assets, limits)
         self.metrics = Metrics(self.cache)
-        self._scheduler = Scheduler(database, self.cache, self.feed, self.metrics, threads)
+        self._scheduler: Advancer = self._advancer(threads)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -58,7 +64,7 @@ class Monitor:
         # The arrays are too small to gain from BLAS threads, which would spin on the other cores.
         with threadpool_limits(1):
             self._scheduler.start()
-            watcher = asyncio.create_task(watch_for_silence(self.database, self.feed))
+            watcher = asyncio.create_task(watch_for_silence(self._look, self.feed))
             try:
                 yield
             finally:
@@ -69,17 +75,12 @@ class Monitor:
                 self.database.close()
 
     def warm_up(self, definition: object, rows: Sequence[object]) -> None:
-        """Track an asset that is never stored, so that no request pays for what loads lazily."""
-        model = tracking.build_model(tracking.parse_asset(definition))
-        self.cache.keep_bundle(model)
-        state = tracking.initial_state(model)
-        for row in rows:
-            state, _ = tracking.step(model, state, tracking.parse_observation(model, row))
-        tracking.estimate(model, state, "warm-up")
+        warm_up(self.cache, definition, rows)
 
     async def define(self, asset_id: str, document: object, *, may_replace: bool) -> Defined:
         arguments = self.database, self.cache, asset_id, document, may_replace
-        defined = await self.pools.write_or_learn(partial(define, *arguments))
+        change = partial(define, *arguments, peers=self.peers)
+        defined = await self._mending(partial(self.pools.write_or_learn, change))
         if defined.outcome != "unchanged":
             self.feed.publish(defined.standing)
         if defined.standing.due:
@@ -96,7 +97,8 @@ class Monitor:
         """Commit the rows, then wait for an estimate that includes them."""
         with self.feed.subscribe(asset_id) as mailbox:
             arguments = self.database, self.cache, asset_id, rows, self.limits
-            receipt = await self.pools.write(record, *arguments, self._scheduler.backlog)
+            change = partial(record, *arguments, self._scheduler.backlog, self.peers)
+            receipt = await self._mending(partial(self.pools.write, change))
             standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
         receipt = receipt._replace(standing=standing)
         for verdict, count in Counter(result.verdict for result in receipt.results).items():
@@ -107,7 +109,8 @@ class Monitor:
     async def retract(self, asset_id: str, request: RetractionRequest, deadline: float) -> Receipt:
         """Commit the retraction, then wait for an estimate that is rid of the record."""
         with self.feed.subscribe(asset_id) as mailbox:
-            receipt = await self.pools.write(retract, self.database, self.cache, asset_id, request)
+            change = partial(retract, self.database, self.cache, asset_id, request, self.peers)
+            receipt = await self._mending(partial(self.pools.write, change))
             standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
         return receipt._replace(standing=standing)
 
@@ -140,11 +143,7 @@ class Monitor:
             self.metrics.note(await self.read(assets.backlog), await self.read(assets.count_silent))
 
     async def read(self, query: Callable[[Connection], ResultT]) -> ResultT:
-        def in_one_view() -> ResultT:
-            with self.database.read() as connection:
-                return query(connection)
-
-        return await self.pools.read(in_one_view)
+        return await self._mending(partial(self.pools.read, self._in_one_view, query))
 
     async def read_asset(
         self, asset_id: str, query: Callable[[Connection, Standing], ResultT]
@@ -156,54 +155,52 @@ class Monitor:
 
         return await self.read(of_the_asset)
 
+    def _advancer(self, threads: int) -> Advancer:
+        return Scheduler(self.database, self.cache, self.feed, self.metrics, threads)
+
+    async def _look(self, query: Callable[[Connection], ResultT]) -> ResultT:
+        return await self._mending(partial(self.pools.watch, partial(self._in_one_view, query)))
+
+    def _in_one_view(self, query: Callable[[Connection], ResultT]) -> ResultT:
+        with self.database.read() as connection:
+            return query(connection)
+
+    async def _mending(self, attempt: Callable[[], Awaitable[ResultT]]) -> ResultT:
+        """An attempt that meets a damaged row has changed nothing, and is made again."""
+        while True:
+            try:
+                return await attempt()
+            except DamagedRowError as damage:
+                arguments = self.database, self.cache, damage.serial, self.peers
+            if standing := await self.pools.write(mend, *arguments):
+                self.feed.publish(standing)
+                self._scheduler.request(standing.id)
+
     async def _catch_up(
         self, mailbox: Mailbox, standing: Standing, reach: Cursor, deadline: float
     ) -> Standing:
-        """The first standing to cover `reach` or to fail at it, or else the last by the deadline.
-
-        The mailbox must be older than the standing, so that nothing falls between the two.
-        """
         if standing.cursor.covers(reach):
             return standing
         self._scheduler.request(standing.id)
-        with suppress(TimeoutError):
-            async with asyncio.timeout_at(deadline):
-                while not standing.cursor.covers(reach):
-                    news = await mailbox.take()
-                    if news.serial < standing.serial:
-                        continue
-                    if isinstance(news, Deletion) or news.serial > standing.serial:
-                        raise UnknownAssetError(standing.id)
-                    if news.edition > standing.edition:
-                        latest = max(news, standing, key=lambda each: each.received)
-                        standing = replace(news, received=latest.received, heard_at=latest.heard_at)
-                        if standing.fault:
-                            break
-        return standing
+        return await until_covered(mailbox, standing, reach, deadline)
 
     async def _rebuild(self, mailbox: Mailbox, standing: Standing) -> None:
-        """An advance finds the state unreadable too, and replays the log from an earlier one."""
-        await self.pools.write(self._mark_due, standing.serial)
+        await self.pools.write(
+            mark_for_rebuild, self.database, self.cache, standing.serial, self.peers
+        )
         self._scheduler.request(standing.id)
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_REBUILD_WAIT_S):
-                news: News = standing
-                while isinstance(news, Standing) and news.edition == standing.edition:
-                    news = await mailbox.take()
+        await until_renewed(mailbox, standing, asyncio.get_running_loop().time() + _REBUILD_WAIT_S)
 
     def _shown_state(
         self, connection: Connection, standing: Standing
     ) -> tuple[LiveState | None, Standing]:
         return self.cache.shown(connection, standing), standing
 
-    def _mark_due(self, serial: int) -> None:
-        with self.database.write() as connection:
-            if standing := assets.lock(connection, serial):
-                assets.save(connection, replace(standing, due=True))
-
     def _remove(self, asset_id: str) -> int | None:
         with self.database.write() as connection:
-            return assets.remove(connection, asset_id)
+            if (serial := assets.remove(connection, asset_id)) is not None:
+                self.peers.announce(connection, Deletion(asset_id, serial))
+        return serial
 
 
 def _with_reach(connection: Connection, standing: Standing) -> tuple[Standing, Cursor]:

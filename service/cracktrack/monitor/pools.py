@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import TypeVar, TypeVarTuple
+from typing import Protocol, TypeVar, TypeVarTuple
+
+from sqlalchemy import Connection
 
 from cracktrack.monitor.errors import OverloadError
 from cracktrack.monitor.learning import LearningNeededError
@@ -19,12 +21,19 @@ MOST_WAITING = 512  # reads, and as many writes
 _REQUEST_THREADS = 8  # for reads, and as many for writes
 
 
+class Look(Protocol):
+    """Runs a query in one view of the database, on a thread that no request can hold up."""
+
+    async def __call__(self, query: Callable[[Connection], ResultT]) -> ResultT: ...
+
+
 class Pools:
     """They are apart, so that a queue for a lock or for learning keeps nothing else waiting."""
 
     def __init__(self) -> None:
         self._readers = ThreadPoolExecutor(_REQUEST_THREADS, "cracktrack-read")
         self._writers = ThreadPoolExecutor(_REQUEST_THREADS, "cracktrack-write")
+        self._watchers = ThreadPoolExecutor(2, "cracktrack-watch")
         self._turn_to_learn = asyncio.Lock()
         self._waiting = Counter[ThreadPoolExecutor]()
 
@@ -37,6 +46,10 @@ class Pools:
         self, function: Callable[[*Arguments], ResultT], *arguments: *Arguments
     ) -> ResultT:
         return await self._run(self._writers, lambda: function(*arguments))
+
+    async def watch(self, work: Callable[[], ResultT]) -> ResultT:
+        """For the monitor's own reads."""
+        return await asyncio.get_running_loop().run_in_executor(self._watchers, work)
 
     async def write_or_learn(self, change: Callable[[bool], ResultT]) -> ResultT:
         """`change` is told whether it may learn. Only one that has to waits for the learner."""
@@ -57,7 +70,7 @@ class Pools:
             self._waiting[pool] -= 1
 
     async def shut_down(self) -> None:
-        for pool in (self._readers, self._writers):
+        for pool in (self._readers, self._writers, self._watchers):
             await asyncio.to_thread(pool.shutdown)
 
 

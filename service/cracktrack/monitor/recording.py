@@ -8,6 +8,7 @@ from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import UnknownAssetError
 from cracktrack.monitor.limits import DEFAULT_LIMITS, Limits, check_room, replay_horizon, too_late
 from cracktrack.monitor.naming import described
+from cracktrack.monitor.peers import ALONE, Peers
 from cracktrack.store import Database, appending, assets
 from cracktrack.store.assets import Standing
 from cracktrack.store.cursor import Cursor
@@ -39,6 +40,7 @@ def record(
     rows: Sequence[object],
     limits: Limits = DEFAULT_LIMITS,
     backlog: int = 0,
+    peers: Peers = ALONE,
 ) -> Receipt:
     """Each row is parsed JSON, or an `InvalidInputError` if its reader has rejected it already.
 
@@ -57,6 +59,7 @@ def record(
         is_late = any(entry.key < standing.cursor.key for entry in entries)
         horizon = replay_horizon(connection, limits, standing) if is_late else None
         appended = appending.append(connection, standing, entries, horizon)
+        peers.hand_over(connection, standing, appended.standing)
     verdicts = iter(appended.verdicts)
     results = [
         _result(each.key, next(verdicts), limits) if isinstance(each, appending.Entry) else each

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.errors import ConflictError, NotFoundError, UnknownAssetError
 from cracktrack.monitor.naming import RESERVED_SOURCES, Kind, described
+from cracktrack.monitor.peers import ALONE, Peers
 from cracktrack.monitor.recording import Receipt, Result
 from cracktrack.store import Database, appending, assets
 from cracktrack.tracking.parsing import implied_source
@@ -35,7 +36,13 @@ class RetractionRequest(Document):
         return self
 
 
-def retract(database: Database, cache: Cache, asset_id: str, request: RetractionRequest) -> Receipt:
+def retract(
+    database: Database,
+    cache: Cache,
+    asset_id: str,
+    request: RetractionRequest,
+    peers: Peers = ALONE,
+) -> Receipt:
     with database.read() as connection:
         if (found := assets.find(connection, asset_id)) is None:
             raise UnknownAssetError(asset_id)
@@ -48,6 +55,8 @@ def retract(database: Database, cache: Cache, asset_id: str, request: Retraction
             raise UnknownAssetError(asset_id)
         target = appending.Target(source, identity, request.correction)
         done = appending.retract(connection, standing, target, request.reason)
+        if done:
+            peers.hand_over(connection, standing, done.standing, may_cure=True)
     if done is None:
         raise NotFoundError(f"asset {asset_id!r} has no {_described(request, source)}")
     if done.verdicts == ["clash"]:  # or a retry would take the correction out too

@@ -5,8 +5,8 @@ under the fleet's row lock only if no other came first. If one did, it is planne
 that, so nothing is lost between requests or processes.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -14,43 +14,31 @@ from sqlalchemy import Connection
 
 from cracktrack import tracking
 from cracktrack.monitor.cache import Cache
-from cracktrack.monitor.comparing import differences, dumped, has_the_words_of
+from cracktrack.monitor.comparing import dumped, has_the_words_of
 from cracktrack.monitor.errors import (
-    ConflictError,
-    DefinitionConflictError,
     FleetInUseError,
     FleetTooLargeError,
     UnknownFleetError,
-    UnknownHistoryError,
 )
-from cracktrack.monitor.learning import Learned, LearningNeededError, learn, template_of
+from cracktrack.monitor.fleet_plans import (
+    Plan,
+    Template,
+    plan_additions,
+    plan_removal,
+    plan_template,
+)
+from cracktrack.monitor.learning import Learned, LearningNeededError, template_of
 from cracktrack.monitor.limits import check_particles
+from cracktrack.monitor.peers import ALONE, Peers
 from cracktrack.monitor.registry import bundle_for
 from cracktrack.store import Database, assets, bundles, fleet_histories, fleet_priors, fleets
 from cracktrack.store.assets import Definition
 from cracktrack.store.fleet_histories import Entry, Listed
 from cracktrack.store.fleets import Version
-from cracktrack.tracking import AssetDefinition, AssetModel, Fault, InvalidInputError
+from cracktrack.tracking import AssetDefinition, InvalidInputError
 
 MAX_HISTORIES = 2_000
 MAX_READINGS = 200_000
-
-
-class Template(NamedTuple):
-    definition: Definition
-    model: AssetModel
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How the next version differs from the latest. A history that is replaced is in both lists."""
-
-    added: Sequence[Entry] = ()
-    dropped: Collection[str] = ()
-    template: Template | None = None
-
-    def __bool__(self) -> bool:
-        return bool(self.added or self.dropped or self.template)
 
 
 class Revised(NamedTuple):
@@ -73,6 +61,7 @@ def define_fleet(
     document: object,
     may_replace: bool,
     may_learn: bool,
+    peers: Peers = ALONE,
 ) -> FleetDefined:
     asked = _parse_template(document)
     with database.read() as connection:
@@ -83,12 +72,12 @@ def define_fleet(
     check_particles(cache.limits, asked)
     model = tracking.build_model(asked, bundle)
     template = Template(Definition(dumped(model.definition), document), model)
-    planner = partial(_plan_template, template, may_replace)
+    planner = partial(plan_template, template, may_replace)
     while True:
         if created := _create(database, name, template):
             return FleetDefined("created", created)
         try:
-            version, plan = _revise(database, cache, name, planner, may_learn)
+            version, plan = _revise(database, cache, name, planner, may_learn, peers)
         except UnknownFleetError:
             continue  # it was deleted meanwhile
         return FleetDefined("replaced" if plan else "unchanged", version)
@@ -101,15 +90,18 @@ def add_histories(
     entries: Sequence[Entry],
     may_replace: bool,
     may_learn: bool,
+    peers: Peers = ALONE,
 ) -> Revised:
     """The entries' names must differ from each other."""
-    return _revise(database, cache, name, partial(_plan_additions, entries, may_replace), may_learn)
+    return _revise(
+        database, cache, name, partial(plan_additions, entries, may_replace), may_learn, peers
+    )
 
 
 def remove_history(
-    database: Database, cache: Cache, name: str, history: str, may_learn: bool
+    database: Database, cache: Cache, name: str, history: str, may_learn: bool, peers: Peers = ALONE
 ) -> Revised:
-    return _revise(database, cache, name, partial(_plan_removal, history), may_learn)
+    return _revise(database, cache, name, partial(plan_removal, history), may_learn, peers)
 
 
 def remove_fleet(database: Database, name: str) -> None:
@@ -147,49 +139,16 @@ def _create(database: Database, name: str, template: Template) -> Version | None
     return created
 
 
-def _plan_template(
-    template: Template, may_replace: bool, latest: Version, _held: Mapping[str, Listed]
-) -> Plan:
-    if not (faults := differences(latest.template, template.definition)):
-        return Plan()
-    if not may_replace:
-        raise DefinitionConflictError("fleet", latest.fleet, faults)
-    return Plan(template=template)
-
-
-def _plan_additions(
-    entries: Sequence[Entry], may_replace: bool, latest: Version, held: Mapping[str, Listed]
-) -> Plan:
-    added = [new for new in entries if new.name not in held or held[new.name].sha256 != new.sha256]
-    replacing = [new for new in added if new.name in held]
-    clashes = [new for new in replacing if not _continues(held[new.name], new)]
-    if clashes and not may_replace:
-        faults = [Fault("name", f"{new.name!r} is stored with other data") for new in clashes]
-        raise ConflictError(f"fleet {latest.fleet!r} has other histories of these names", faults)
-    return Plan(added, {new.name for new in replacing})
-
-
-def _continues(old: Listed, new: Entry) -> bool:
-    """An earlier asset with the same id had another crack. So may one whose history has shrunk."""
-    return new.origin is not None and new.origin == old.origin and new.readings >= old.readings
-
-
-def _plan_removal(history: str, latest: Version, held: Mapping[str, Listed]) -> Plan:
-    if history not in held:
-        raise UnknownHistoryError(latest.fleet, history)
-    return Plan(dropped={history})
-
-
 def _revise(
-    database: Database, cache: Cache, name: str, planner: _Planner, may_learn: bool
+    database: Database, cache: Cache, name: str, planner: _Planner, may_learn: bool, peers: Peers
 ) -> Revised:
-    while (revised := _attempt(database, cache, name, planner, may_learn)) is None:
+    while (revised := _attempt(database, cache, name, planner, may_learn, peers)) is None:
         pass
     return revised
 
 
 def _attempt(
-    database: Database, cache: Cache, name: str, planner: _Planner, may_learn: bool
+    database: Database, cache: Cache, name: str, planner: _Planner, may_learn: bool, peers: Peers
 ) -> Revised | None:
     with database.read() as connection:
         if (latest := fleets.find(connection, name)) is None:
@@ -205,7 +164,7 @@ def _attempt(
         stored = fleet_histories.documents(connection, latest)
     documents = {each: text for each, text in stored.items() if each not in plan.dropped}
     documents |= {entry.name: entry.document for entry in plan.added}
-    return _commit(database, new, plan, learn(model, documents) if documents else None)
+    return _commit(database, new, plan, peers.learn(model, documents) if documents else None)
 
 
 def _next_version(latest: Version, held: Mapping[str, Listed], plan: Plan) -> Version:

@@ -3,13 +3,15 @@
 import asyncio
 import logging
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
+from typing import Protocol
 
 from cracktrack.monitor.advancing import advance
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.feed import Feed
 from cracktrack.monitor.heap import trim_heap
 from cracktrack.monitor.metrics import Metrics
+from cracktrack.monitor.upkeep import settle
 from cracktrack.store import Database, DatabaseError, assets
 from cracktrack.store.assets import Standing
 
@@ -17,6 +19,18 @@ SWEEP_S = 2.0
 _UPKEEP_DELAY_S = 0.002  # lets the reply out first, as both need the interpreter
 
 logger = logging.getLogger(__name__)
+
+
+class Advancer(Protocol):
+    """What has a monitor's assets advanced, and brings the outcome to its feed."""
+
+    backlog: int  # pending records of all assets, a few seconds ago at most
+
+    def start(self) -> None: ...
+
+    async def stop(self) -> None: ...
+
+    def request(self, asset_id: str) -> None: ...
 
 
 class Scheduler:
@@ -96,16 +110,7 @@ class Scheduler:
 
     def _settle(self, asset_id: str) -> None:
         self._unsettled.discard(asset_id)
-        # Should the move fail, the next step meets the same failure and reports it.
-        with suppress(Exception):
-            with self._database.read() as connection:
-                if (standing := assets.find(connection, asset_id)) is None or standing.due:
-                    return  # its next step is about to make the move
-                live = self._cache.shown(connection, standing)
-            if live and live.owes_move:
-                with self._metrics.upkeep_s.time():
-                    live.settled()
-                self._cache.keep(standing, live)  # it may have been evicted meanwhile
+        settle(self._database, self._cache, self._metrics, asset_id)
 
     async def _sweep(self) -> None:
         """Find the work that a crash, an outage or a process that has gone left undone."""

@@ -3,32 +3,28 @@
 import asyncio
 import logging
 import time
+from functools import partial
 
 from cracktrack.monitor.feed import Feed
-from cracktrack.store import Database, assets
-from cracktrack.store.assets import Standing
+from cracktrack.monitor.pools import Look
+from cracktrack.store import assets
 
 WATCH_S = 1.0
 
 logger = logging.getLogger(__name__)
 
 
-async def watch_for_silence(database: Database, feed: Feed) -> None:
+async def watch_for_silence(look: Look, feed: Feed) -> None:
     """Runs until it is cancelled. It writes nothing, so each process may have its own."""
     since = time.time()
     while True:
         await asyncio.sleep(WATCH_S)
         now = time.time()
         try:
-            fallen = await asyncio.to_thread(_fallen_silent, database, since, now)
+            fallen = await look(partial(assets.fallen_silent, since=since, now=now))
         except Exception as error:  # the next look covers this span too
             logger.warning("Could not look for silent assets: %s", error)
             continue
         since = now
         for standing in fallen:
             feed.publish(standing)
-
-
-def _fallen_silent(database: Database, since: float, now: float) -> list[Standing]:
-    with database.read() as connection:
-        return assets.fallen_silent(connection, since, now)

@@ -32,6 +32,12 @@ def note_prior(connection: Connection, standing: Standing) -> Standing:
     return status_changes.revise(connection, standing, old, new)
 
 
+def withdraw_after(connection: Connection, standing: Standing, key: ObservationKey) -> Standing:
+    holding = status_changes.holding(connection, standing.serial)
+    later = [each for each in holding if each.change.key > key]
+    return status_changes.revise(connection, standing, later, [])
+
+
 def _changes(previous: Status, steps: Sequence[Step]) -> Iterator[Change]:
     for key, estimate, *_ in steps:
         if estimate.status != previous:

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, bindparam, delete, func, 
 
 from cracktrack.store.cursor import START, Cursor
 from cracktrack.store.engines import insert_if_absent
+from cracktrack.store.errors import DamagedRowError
 from cracktrack.store.paging import Window
 from cracktrack.store.tables import assets
 from cracktrack.tracking import Estimate
@@ -213,11 +214,11 @@ def _among(fleet: str | None, search: str | None) -> list[ColumnElement[bool]]:
 
 
 def _standing(row: Row[*tuple[Any, ...]]) -> Standing:
-    return Standing(
-        **dict(zip(_PLAIN, row, strict=False)),
-        cursor=Cursor.from_json(row.cursor),
-        estimate=Estimate.model_validate_json(row.estimate),
-    )
+    try:
+        cursor, estimate = Cursor.from_json(row.cursor), Estimate.model_validate_json(row.estimate)
+    except (TypeError, ValueError):
+        raise DamagedRowError(row.serial) from None
+    return Standing(**dict(zip(_PLAIN, row, strict=False)), cursor=cursor, estimate=estimate)
 
 
 def _estimate_values(estimate: Estimate, cursor: Cursor) -> dict[str, object]:

@@ -21,7 +21,7 @@ from cracktrack.store.backup_rows import copy_tables
 from cracktrack.store.backup_seal import check_seal, is_sealed
 from cracktrack.store.database import Database
 from cracktrack.store.engines import describe, make_engine, parse_url
-from cracktrack.store.schema import VERSION_TABLE, migrate
+from cracktrack.store.schema import QUEUE_PREFIXES, VERSION_TABLE, migrate
 from cracktrack.store.tables import metadata
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
@@ -38,7 +38,7 @@ def restore(path: Path, url: str) -> Restored:
     with failing_as(f"cannot restore {path}"):
         revision, had_checksum = _verify(path)
     with failing_as(f"cannot restore {path} into {describe(address)}"):
-        _check_target(address)
+        check_target(address)
         with (
             _up_to_date(path, revision) as current,
             as_it_is(current) as source,
@@ -67,7 +67,7 @@ def _verify(path: Path) -> tuple[str, bool]:
         return revision_of(reader), had_checksum
 
 
-def _check_target(address: URL) -> None:
+def check_target(address: URL) -> None:
     """Before it is opened for writing, which would change even a file that is then refused."""
     if (file := file_of(address)) is None or file.exists():
         with as_it_is(address) as database, database.read() as reader:
@@ -77,8 +77,17 @@ def _check_target(address: URL) -> None:
 def _check_empty(connection: Connection) -> None:
     for name in inspect(connection).get_table_names():
         any_row = select(literal(1)).select_from(table(name)).limit(1)
-        if name != VERSION_TABLE and connection.scalar(any_row):
+        if (
+            name != VERSION_TABLE
+            and not _is_the_queues(connection, name)
+            and connection.scalar(any_row)
+        ):
             raise BackupError(f"the database is not empty (see its table {name}); name a new one")
+
+
+def _is_the_queues(connection: Connection, name: str) -> bool:
+    """A cluster that was started on an empty database has rows in these."""
+    return connection.dialect.name == "postgresql" and name.startswith(QUEUE_PREFIXES)
 
 
 def _keep_others_out(writer: Connection) -> None:

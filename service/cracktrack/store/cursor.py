@@ -27,8 +27,10 @@ class Cursor(NamedTuple):
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        key, arrivals = json.loads(text)
-        return cls(ObservationKey(*key), arrivals)
+        match json.loads(text):
+            case [[float() | int() as cycles, str(source), str(record_id)], int(arrivals)]:
+                return cls(ObservationKey(cycles, source, record_id), arrivals)
+        raise ValueError(f"expected a cursor, got {text!r:.80}")
 
 
 START = Cursor(ObservationKey(-1.0, "", ""), 0)

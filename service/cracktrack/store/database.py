@@ -7,7 +7,14 @@ from typing import Self
 
 from sqlalchemy import Connection, Engine, exc
 
-from cracktrack.store.engines import LOCK_TIMEOUT_S, describe, make_engine, parse_url
+from cracktrack.store.engines import (
+    LOCK_TIMEOUT_S,
+    conninfo_of,
+    describe,
+    make_engine,
+    parse_url,
+    run_on_connect,
+)
 from cracktrack.store.errors import DatabaseError
 from cracktrack.store.schema import migrate
 
@@ -33,6 +40,16 @@ class Database:
         finally:
             database.close()
         return database
+
+    @property
+    def conninfo(self) -> str:
+        """How psycopg reaches this PostgreSQL. It holds the password."""
+        return conninfo_of(self._engine)
+
+    def limit_idle_transactions(self, seconds: int) -> None:
+        """From now on, PostgreSQL ends one of ours that has done nothing for this long."""
+        run_on_connect(self._engine, f"SET idle_in_transaction_session_timeout = '{seconds}s'")
+        self.close()
 
     def close(self) -> None:
         """Give up the idle connections. A later transaction would connect again."""
@@ -71,7 +88,8 @@ class Database:
         except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
             raise DatabaseError(_cause(error)) from error
         except exc.DatabaseError as error:
-            if type(error) is not exc.DatabaseError:  # its subclasses are faults of a statement
+            # Its subclasses are faults of a statement, unless the server has hung up.
+            if type(error) is not exc.DatabaseError and not error.connection_invalidated:
                 raise
             raise DatabaseError(_cause(error)) from error  # SQLite has found a damaged page
 

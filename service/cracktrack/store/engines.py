@@ -11,6 +11,10 @@ from sqlalchemy.exc import ArgumentError
 from cracktrack.store.errors import DatabaseError
 
 LOCK_TIMEOUT_S = 10
+NOT_FOR_A_CLUSTER = (
+    "a cluster needs PostgreSQL, and this database is SQLite; give --database "
+    "postgresql://USER:PASSWORD@HOST/NAME, which `cracktrack move` can fill from this one"
+)
 
 _DRIVERS = {
     "sqlite": "sqlite+pysqlite",
@@ -18,6 +22,12 @@ _DRIVERS = {
     "postgresql": "postgresql+psycopg",
 }
 _EXPECTED = "expected sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
+_KEEPALIVES: dict[str, Any] = {
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
 _POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 24, "pool_timeout": LOCK_TIMEOUT_S}
 
 
@@ -41,6 +51,28 @@ def parse_url(text: str) -> URL:
     return url.set(drivername=driver)
 
 
+def require_postgresql(text: str) -> None:
+    if parse_url(text).get_backend_name() != "postgresql":
+        raise DatabaseError(NOT_FOR_A_CLUSTER)
+
+
+def conninfo_of(engine: Engine) -> str:
+    """For psycopg's own connections, which mostly wait and so must find out if the peer is gone."""
+    from psycopg.conninfo import make_conninfo  # SQLite has no need to load the driver
+
+    _, options = engine.dialect.create_connect_args(engine.url)
+    given = {name: value for name, value in options.items() if name != "context"}
+    return make_conninfo("", **(_KEEPALIVES | given))
+
+
+def run_on_connect(engine: Engine, statement: str) -> None:
+    def run(connection: Any, _record: object) -> None:
+        connection.execute(statement)
+        connection.commit()
+
+    event.listen(engine, "connect", run)
+
+
 def describe(url: URL) -> str:
     """The URL without its credentials, which may be in the query too."""
     bare = URL.create(url.get_backend_name(), host=url.host, port=url.port, database=url.database)
@@ -52,7 +84,8 @@ def make_engine(url: URL) -> Engine:
         defaults = {"connect_timeout": str(LOCK_TIMEOUT_S), "client_encoding": "utf8"}
         url = url.set(query={**defaults, **url.query})
         engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, **_POOL)
-        event.listen(engine, "connect", _configure_postgresql)
+        # By default it waits for a lock for ever, and each wait would hold one of our threads.
+        run_on_connect(engine, f"SET lock_timeout = {round(1000 * LOCK_TIMEOUT_S)}")
         return engine
     # With no isolation level the driver begins no transaction, and leaves that to `Database`.
     options = {"isolation_level": None, "timeout": LOCK_TIMEOUT_S}
@@ -65,12 +98,6 @@ def insert_if_absent(connection: Connection, table: Table) -> Insert:
     if connection.dialect.name == "sqlite":
         return sqlite.insert(table).on_conflict_do_nothing()
     return postgresql.insert(table).on_conflict_do_nothing()
-
-
-def _configure_postgresql(connection: Any, _record: object) -> None:
-    """By default it waits for a lock for ever, and each wait would hold one of our threads."""
-    connection.execute(f"SET lock_timeout = {round(1000 * LOCK_TIMEOUT_S)}")
-    connection.commit()
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -7,3 +7,9 @@ class DatabaseError(Exception):
 
 class CodecError(ValueError):
     """The bytes are damaged, or are in a format that this release does not know."""
+
+
+class DamagedRowError(CodecError):
+    def __init__(self, serial: int) -> None:
+        self.serial = serial
+        super().__init__(f"the estimate or the cursor of asset number {serial} is unreadable")

@@ -11,16 +11,22 @@ from sqlalchemy import Connection, func, select
 from cracktrack.store.errors import DatabaseError
 
 VERSION_TABLE = "cracktrack_version"
+QUEUE_PREFIXES = ("procrastinate_", "queue_")  # of the tables that a cluster adds
 
 _ADVISORY_LOCK = int.from_bytes(b"cracktrk")
 _alembic = threading.Lock()  # it keeps the running migration in module globals
 
 
-def migrate(connection: Connection) -> None:
-    """Run it in a write transaction, so that an upgrade happens once and whole, or not at all."""
+def take_turn_to_migrate(connection: Connection) -> None:
+    """Until the transaction ends. SQLite has one writer anyway."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("SET LOCAL lock_timeout = 0")  # another's upgrade may be long
         connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
+
+
+def migrate(connection: Connection) -> None:
+    """Run it in a write transaction, so that an upgrade happens once and whole, or not at all."""
+    take_turn_to_migrate(connection)
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "cracktrack.store:migrations")
     context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})

@@ -78,6 +78,12 @@ def add(connection: Connection, serial: int, packed: Packed, keep: Collection[Sn
         connection.execute(_INSERT_PARTICLES, own)
 
 
+def drop_after(connection: Connection, serial: int, revision: int) -> None:
+    """Their particles stay until the next `add`, as a running advance may share them."""
+    later = delete(snapshots).where(_OF_ASSET, snapshots.c.revision > revision)
+    connection.execute(later, {"serial": serial})
+
+
 def clear(connection: Connection, serial: int) -> None:
     for table in (snapshots, particles):
         connection.execute(delete(table).where(table.c.asset == serial))

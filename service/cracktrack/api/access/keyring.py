@@ -24,8 +24,8 @@ class _Stored(NamedTuple):
 class Keyring:
     """It follows the database, where a command or another process may change the keys."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, *, is_shared: bool = False) -> None:
+        self._database, self._is_shared = database, is_shared
         self._stored = _Stored(None, False, {})
         self._stored = self._read()
         self._holders: dict[Callable[[], None], Key | None] = {}
@@ -57,10 +57,13 @@ class Keyring:
         """After a change that is committed, whose reply an outage must not take away."""
         with suppress(DatabaseError):
             await self._refresh()
+        if self._is_shared:  # the next request may go to another replica
+            await asyncio.sleep(2 * _POLL_S)
 
     @asynccontextmanager
     async def following(self) -> AsyncIterator[None]:
-        await self.catch_up()
+        with suppress(DatabaseError):
+            await self._refresh()
         poller = asyncio.create_task(self._poll())
         try:
             yield
