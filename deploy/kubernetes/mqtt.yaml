@@ -1,0 +1,83 @@
+# One more replica, which alone takes MQTT. While it is away, the broker keeps its messages.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: cracktrack-mqtt
+spec:
+  replicas: 1
+  strategy: {type: Recreate}  # two with one client id would keep displacing each other
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: cracktrack-mqtt
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: cracktrack-mqtt
+        app.kubernetes.io/component: replica
+        app.kubernetes.io/part-of: cracktrack
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false  # or the Service would set CRACKTRACK_PORT to a URL
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      terminationGracePeriodSeconds: 30
+      containers:
+        - name: replica
+          image: cracktrack
+          args: [serve]
+          envFrom:
+            - configMapRef: {name: cracktrack-settings}
+          env:
+            - name: CRACKTRACK_DATABASE
+              valueFrom:
+                secretKeyRef: {name: cracktrack, key: database}
+            - name: CRACKTRACK_ADMIN_KEY
+              valueFrom:
+                secretKeyRef: {name: cracktrack, key: admin-key}
+            - name: CRACKTRACK_MQTT_URL
+              valueFrom:
+                secretKeyRef: {name: cracktrack-mqtt, key: url}
+            - name: CRACKTRACK_MQTT_USERNAME
+              valueFrom:
+                secretKeyRef: {name: cracktrack-mqtt, key: username}
+            - name: CRACKTRACK_MQTT_PASSWORD
+              valueFrom:
+                secretKeyRef: {name: cracktrack-mqtt, key: password}
+          ports:
+            - {name: http, containerPort: 8000}
+          # Nothing answers until the migrations are done, which may read a whole table.
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 300
+          # Not /readyz: a restart is no cure for a database that is away.
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 5
+          # Requests keep coming for a moment after a pod has left its Service.
+          lifecycle:
+            preStop:
+              exec: {command: [sleep, "5"]}
+          # No limit on CPU, as throttling would delay estimates.
+          resources:
+            requests: {cpu: 500m, memory: 512Mi, ephemeral-storage: 1Gi}
+            limits: {memory: 2Gi, ephemeral-storage: 11Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: scratch, mountPath: /scratch}
+      volumes:
+        - name: scratch
+          emptyDir: {sizeLimit: 10Gi}
