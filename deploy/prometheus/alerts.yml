@@ -57,6 +57,14 @@ groups:
         annotations:
           summary: Posts of readings keep getting {{ $labels.status }}.
 
+      # A key is checked before a route is chosen, so these requests have no operation.
+      - alert: CracktrackKeysRefused
+        expr: sum(rate(cracktrack_request_seconds_count{status=~"401|403"}[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Requests keep being refused for their key.
+
       - alert: CracktrackRowsRejected
         expr: |
           count by (verdict) (

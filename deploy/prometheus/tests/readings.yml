@@ -20,6 +20,19 @@ tests:
           - exp_labels: {severity: critical, status: "429"}
             exp_annotations: {summary: "Posts of readings keep getting 429."}
 
+  - name: a key is mistyped once, and later a gateway's is revoked
+    interval: 1m
+    input_series:
+      - series: 'cracktrack_request_seconds_count{operation="unknown", status="401"}'
+        values: 0 0 1x12 2+1x15
+    alert_rule_test:
+      - {eval_time: 14m, alertname: CracktrackKeysRefused}
+      - eval_time: 30m
+        alertname: CracktrackKeysRefused
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Requests keep being refused for their key."}
+
   - name: the first rejected row counts, and so does a later one
     interval: 1m
     input_series:
