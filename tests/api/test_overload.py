@@ -1,13 +1,16 @@
 import re
+import threading
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from cracktrack import tracking
 from cracktrack.monitor import pools, scheduler
 from cracktrack.store import Database
 from tests.api.checks import post, problem, statuses
 from tests.monitor.cases import PLATE, plate_rows
-from tests.servers import server_thread, sqlite_url, wait_until
+from tests.servers import PATIENCE_S, server_thread, sqlite_url, wait_until
 
 ROWS = plate_rows(12)
 A, B = "/v1/assets/a", "/v1/assets/b"
@@ -71,6 +74,32 @@ def test_writes_beyond_the_queue_are_refused_while_reads_go_on(limited, tmp_path
         assert limited.get(f"{A}/estimate").status_code == 200
     other.close()
     assert sorted(each.result().status_code for each in replies) == [202, 202, 503]
+
+
+def test_many_requests_to_one_asset_take_one_thread_and_pass_no_limit(limited, monkeypatch, gate):
+    opened, real = threading.Event(), tracking.parse_observation
+
+    def parse(model, row):
+        if row.get("id"):
+            opened.wait(PATIENCE_S)
+        return real(model, row)
+
+    monkeypatch.setattr(tracking, "parse_observation", parse)
+    monkeypatch.setattr(pools, "MOST_OF_AN_ASSET", 11)
+    with ThreadPoolExecutor(12) as pool:
+        replies = [pool.submit(send, limited, A, row | {"id": str(row["cycles"])}) for row in ROWS]
+        refused = wait_until(lambda: next((each for each in replies if each.done()), None))
+        assert "waiting to write to this asset" in problem(refused.result(), 503)["detail"]
+        assert send(limited, B, ROWS[0]).status_code == 202
+        opened.set()
+    assert Counter(each.result().status_code for each in replies) == {202: 5, 429: 6, 503: 1}
+
+
+def test_a_request_that_has_queued_too_long_is_refused_untried(limited, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(pools, "LONGEST_QUEUEING_S", -1)
+        assert "has waited" in problem(send(limited, A, ROWS[0]), 503)["detail"]
+    assert statuses(post(limited, A, ROWS[0]).json()) == ["accepted"]
 
 
 def test_metrics_tell_of_the_filters_health_and_the_cache(limited):

@@ -12,6 +12,7 @@ import pytest
 from cracktrack import tracking
 from cracktrack.api import MqttSettings
 from cracktrack.api.mqtt import intake
+from cracktrack.monitor import scheduler
 from cracktrack.store import database, engines
 from tests.api.checks import all_pages
 from tests.assets import fuselage
@@ -177,13 +178,19 @@ def test_an_outage_of_the_database_loses_nothing(tmp_path, serve, gateway, monke
         assert_comes_to_hold(client, 50)
 
 
-def test_an_asset_that_is_too_far_behind_loses_nothing(serve, gateway, monkeypatch, caplog):
+def test_only_a_backlog_of_the_whole_service_holds_messages_up_and_it_loses_none(
+    serve, gateway, monkeypatch, caplog
+):
     opened, real_step = threading.Event(), tracking.step
-    with serve(max_pending=1) as client:
+    monkeypatch.setattr(scheduler, "SWEEP_S", 0.02)
+    with serve(max_pending=1, max_backlog=20) as client:
         ready(client, gateway)
         monkeypatch.setattr(tracking, "step", lambda *a: opened.wait(PATIENCE_S) and real_step(*a))
-        gateway.send("a", rows(0, 50))
-        wait_until(lambda: "records waiting to be filtered" in caplog.text)
+        for start in (0, 10):
+            gateway.send("a", [rows(start, start + 10)])
+            assert_comes_to_hold(client, start + 10)
+        wait_until(lambda: gateway.send("a", rows(0, 1)) or "wait at the broker" in caplog.text)
+        gateway.send("a", rows(20, 50))
         opened.set()
         assert_comes_to_hold(client, 50)
 

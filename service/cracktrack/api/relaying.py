@@ -17,13 +17,13 @@ from cracktrack.api.problems import RefusalError, in_words
 from cracktrack.api.service import Service
 from cracktrack.ingest import strict_json
 from cracktrack.ingest.gateways.telegraf import Metric, metrics_in, observation_of
-from cracktrack.monitor import BacklogError, NotReadyError, UnknownAssetError
+from cracktrack.monitor import NotReadyError, UnknownAssetError
 from cracktrack.monitor.recording import Result
 from cracktrack.store import DatabaseError
 from cracktrack.tracking import AssetModel, Fault, InvalidInputError
 from cracktrack.tracking.validation import Document, validate
 
-PASSING_ERRORS = (BacklogError, NotReadyError, DatabaseError)
+PASSING_ERRORS = (NotReadyError, DatabaseError)
 
 _ASSETS_AT_ONCE = 4  # leaves threads for the other routes
 
@@ -100,7 +100,8 @@ async def _stored(service: Service, asset_id: str, rows: list[object]) -> list[R
         if any(isinstance(row, Metric) for row in rows):
             model = await service.monitor.model(asset_id)
             rows = await asyncio.to_thread(list, (_as_posted(model, row) for row in rows))
-        return (await service.monitor.observe(asset_id, rows, deadline=0)).results
+        limits = service.monitor.limits.for_relays()
+        return (await service.monitor.observe(asset_id, rows, deadline=0, limits=limits)).results
     except UnknownAssetError as error:
         return [Result("invalid", [Fault("", str(error))])] * len(rows)
 

@@ -1,6 +1,8 @@
 """What the monitor takes on. Beyond that it refuses at once, and stores nothing."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from typing import Self
 
 from sqlalchemy import Connection
 
@@ -18,6 +20,10 @@ class Limits:
     max_particles: int = 200_000
     cache_mb: float = 256
     scratch_mb: float = 16_384
+
+    def for_relays(self) -> Self:
+        """A relay has one queue for many assets, so to refuse one of them would hold up all."""
+        return replace(self, max_pending=sys.maxsize)
 
 
 DEFAULT_LIMITS = Limits()

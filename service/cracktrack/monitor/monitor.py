@@ -93,12 +93,14 @@ class Monitor:
         self.cache.forget(serial)
         self.feed.publish(Deletion(asset_id, serial))
 
-    async def observe(self, asset_id: str, rows: Sequence[object], deadline: float) -> Receipt:
+    async def observe(
+        self, asset_id: str, rows: Sequence[object], deadline: float, limits: Limits | None = None
+    ) -> Receipt:
         """Commit the rows, then wait for an estimate that includes them."""
         with self.feed.subscribe(asset_id) as mailbox:
-            arguments = self.database, self.cache, asset_id, rows, self.limits
+            arguments = self.database, self.cache, asset_id, rows, limits or self.limits
             change = partial(record, *arguments, self._scheduler.backlog, self.peers)
-            receipt = await self._mending(partial(self.pools.write, change))
+            receipt = await self._mending(partial(self.pools.write_to, asset_id, change))
             standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
         receipt = receipt._replace(standing=standing)
         for verdict, count in Counter(result.verdict for result in receipt.results).items():
@@ -110,7 +112,7 @@ class Monitor:
         """Commit the retraction, then wait for an estimate that is rid of the record."""
         with self.feed.subscribe(asset_id) as mailbox:
             change = partial(retract, self.database, self.cache, asset_id, request, self.peers)
-            receipt = await self._mending(partial(self.pools.write, change))
+            receipt = await self._mending(partial(self.pools.write_to, asset_id, change))
             standing = await self._catch_up(mailbox, receipt.standing, receipt.reach, deadline)
         return receipt._replace(standing=standing)
 

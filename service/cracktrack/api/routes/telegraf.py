@@ -46,7 +46,7 @@ class TelegrafResults(BaseModel):
     status_code=202,
     response_model=TelegrafResults,
     response_description="Each metric is stored or rejected",
-    responses=documented(400, 413, 415, 429),
+    responses=documented(400, 413, 415),
     openapi_extra={"requestBody": {"required": True, "content": {"application/json": _CONTENT}}},
 )
 async def post_telegraf(
