@@ -12,10 +12,15 @@ from tests.servers import sqlite_url
 
 
 @pytest.fixture
-def virkler_csv():
+def reference_data():
     if not (folder := os.environ.get("CRACKTRACK_REFERENCE_DATA")):
-        pytest.skip("CRACKTRACK_REFERENCE_DATA does not name the folder with cracks/virkler.csv")
-    return Path(folder, "cracks", "virkler.csv")
+        pytest.skip("CRACKTRACK_REFERENCE_DATA does not name the folder with cracks/ and formats/")
+    return Path(folder)
+
+
+@pytest.fixture
+def virkler_csv(reference_data):
+    return reference_data / "cracks" / "virkler.csv"
 
 
 @pytest.fixture(scope="session")

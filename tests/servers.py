@@ -101,9 +101,9 @@ def server_thread(database, send_buffer_bytes=None, **settings):
 
 
 @contextmanager
-def server_process(database, *flags):
+def server_process(database, *flags, port=None):
     """A client of `cracktrack serve`, and its process, which a test may kill."""
-    port = free_port()
+    port = port or free_port()
     command = [sys.executable, "-m", "cracktrack", "serve", "--port", str(port)]
     with (
         subprocess.Popen([*command, "--database", database, *flags]) as process,

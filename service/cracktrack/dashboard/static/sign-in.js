@@ -33,6 +33,7 @@ export function signInForm(problem, onSignedIn) {
     "form",
     { class: "card sign-in", submit },
     h("h1", {}, "Sign in"),
+    h("input", { autocomplete: "username", value: "API key", hidden: true }), // for password managers
     field("API key", input, "It is kept in this tab only, until you close it or sign out."),
     alert,
     h("button", { class: "primary" }, "Sign in"),

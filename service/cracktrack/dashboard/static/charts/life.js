@@ -22,7 +22,7 @@ export function lifeHistoryCard() {
   const plan = {
     name: "life-history",
     title: "Remaining life, as it was estimated",
-    axes: ["Cycles", "Remaining life (cycles)"],
+    axes: ["Cycles", "Life left (cycles)"],
     series: [...drawing.bandSeries("estimate"), ...drawing.bandSeries("supposed"), safeLife],
     bands: [drawing.bandFill(1, "estimate"), drawing.bandFill(4, "supposed")],
   };

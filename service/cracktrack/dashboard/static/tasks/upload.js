@@ -20,9 +20,11 @@ export function upload({ asset, definition }, done) {
   const settings = {
     source: choice(...plain(Object.keys(definition.sources))),
     length_unit: choice(...plain(["mm", "m", "in"])),
+    gauge_unit: choice(...plain(["microstrain", "mm/m", "m/m", "nm"])),
     decimal_mark: choice([".", "Point: 1.5"], [",", "Comma: 1,5"]),
     date_order: choice(["dmy", "Day first"], ["mdy", "Month first"]),
     time_zone: h("input", { placeholder: "UTC, Europe/Rome", change: preview }),
+    start_time: h("input", { placeholder: "2026-01-31T12:00Z", change: preview }),
     sheet: h("input", { change: preview }),
   };
   const columns = h("textarea", {
@@ -53,6 +55,7 @@ export function upload({ asset, definition }, done) {
     if (turn !== asked) return;
     update(reading, report && readingOf(report, definition));
     update(dialog.problem, !report && messageOf(error));
+    remedies.open ||= !report;
     update(
       dialog.submitButton,
       report ? `Store ${counted(report.observations, "record")}` : "Store",
@@ -60,24 +63,27 @@ export function upload({ asset, definition }, done) {
     dialog.submitButton.disabled = !report?.observations;
   }
 
+  const remedies = h(
+    "details",
+    {},
+    h("summary", {}, "Say what the file does not"),
+    h(
+      "div",
+      { class: "columns" },
+      field("Source", settings.source),
+      field("Unit of sizes", settings.length_unit),
+      field("Unit of gauges", settings.gauge_unit),
+      field("Decimal mark", settings.decimal_mark),
+      field("Dates", settings.date_order),
+      field("Time zone", settings.time_zone),
+      field("Start of elapsed times", settings.start_time),
+      field("Sheet", settings.sheet),
+    ),
+    field("Columns", columns, "HEADING=MEANING, one to a line."),
+  );
   const content = [
     field("File", file, "Nothing is stored until you have seen how it was read."),
-    h(
-      "details",
-      {},
-      h("summary", {}, "Say what the file does not"),
-      h(
-        "div",
-        { class: "columns" },
-        field("Source", settings.source),
-        field("Unit of sizes", settings.length_unit),
-        field("Decimal mark", settings.decimal_mark),
-        field("Dates", settings.date_order),
-        field("Time zone", settings.time_zone),
-        field("Sheet", settings.sheet),
-      ),
-      field("Columns", columns, "HEADING=MEANING, one to a line."),
-    ),
+    remedies,
     reading,
   ];
   const dialog = openDialog("Upload file", "Store", content, async () => {
