@@ -70,22 +70,31 @@ class Service(NamedTuple):
 
 
 @contextmanager
-def running_service(folder: Path) -> Iterator[Service]:
-    """On SQLite, in a process of its own, which no CRACKTRACK_* variable can tune."""
-    database, log = f"sqlite:///{folder / DATABASE}", folder / "service.log"
-    command = [sys.executable, "-m", "cracktrack", "serve", "--port", "0", "--database", database]
+def running_service(folder: Path, database: str = "", *flags: str) -> Iterator[Service]:
+    """On SQLite, unless it is given a database."""
+    database = database or f"sqlite:///{folder / DATABASE}"
+    arguments = "serve", "--port", "0", "--database", database, *flags
+    with running(folder / "service.log", *arguments) as port:
+        yield Service(port, folder)
+
+
+@contextmanager
+def running(log: Path, *arguments: str) -> Iterator[int]:
+    """The port of a process of its own, which no CRACKTRACK_* variable can tune."""
+    command = [sys.executable, "-m", "cracktrack", *arguments]
     environment = {key: value for key, value in os.environ.items() if "CRACKTRACK" not in key}
     with (
         log.open("w") as errors,
         subprocess.Popen(command, stderr=errors, env=environment) as child,
     ):
         try:
-            while not (found := re.search(r"Listening on http://[\d.]+:(\d+)", log.read_text())):
+            while not (found := re.search(r" on http://[\d.]+:(\d+)", log.read_text())):
                 if child.poll() is not None:
-                    sys.exit(f"the service did not start:\n{log.read_text()}")
+                    sys.exit(f"{arguments[0]} did not start:\n{log.read_text()}")
                 time.sleep(0.1)
-            (service := Service(int(found[1]), folder)).client().ask("GET", "/readyz")
-            yield service
+            while Client(int(found[1])).send("GET", "/readyz")[0] != 200:
+                time.sleep(0.1)
+            yield int(found[1])
         finally:
             child.terminate()
 
