@@ -31,6 +31,7 @@ def stored(client, path):
         {"content": CSV, "headers": {"content-type": "application/x-www-form-urlencoded"}},
         {"content": gzip.compress(CSV.encode()), "headers": {"content-encoding": "gzip"}},
         {"content": LINES},
+        {"content": LINES.replace("\n", "\r")},
         {"content": LINES, "headers": {"content-type": "application/x-ndjson"}},
         {"files": {"file": ("a.csv", CSV)}},
         {"files": {"any": ("a.json", json.dumps(ROWS, indent=1))}},

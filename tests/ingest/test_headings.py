@@ -28,6 +28,7 @@ GAUGED = model_of(panel(sources={"visual": None}))
         ("cycle_count,total_length_in", 3, 25.4, 50.8),
         ("N (x1000),size in m", 3000, 2000, 2000),
         ("kilocycles,CRACK SIZE (mils)", 3000, 0.0508, 0.0508),
+        ("cycles,size_mm\n-,-", 3, 2, 2),
         ("Cycles,a\n-,in", 3, 50.8, 101.6),
         ("Cycles (segments),Risslänge (µm)", 1.5, 0.002, 0.002),
     ],

@@ -12,7 +12,7 @@ from cracktrack.ingest.table import Form
 from cracktrack.ingest.text import Text
 from cracktrack.tracking import InvalidInputError
 
-LINE_BREAK = r"\}[ \t\r]*\n\s*\{"  # between two records; no single JSON document can hold it
+LINE_BREAK = r"\}[ \t]*[\r\n]\s*\{"  # between two records; no single JSON document can hold it
 
 _SNIFFED = 2**20  # characters
 _SPACE = re.compile(r"[ \t\n]*")
