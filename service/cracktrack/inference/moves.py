@@ -15,7 +15,7 @@ from cracktrack.inference.target import Target
 from cracktrack.physics.arrays import Floats, Indices, Mask
 
 _STEPS = np.array([1.0, 0.7, 0.4, 0.2, 0.08])
-_FIRST_STEP_SHARES = np.array([0.8, 0.08, 0.06, 0.03, 0.03])
+_FIRST_STEP_SHARES = np.array([0.6, 0.2, 0.1, 0.05, 0.05])
 _RELOCATED_SHARE = 0.05
 _SPREAD_NOISE = 4.0  # in standard errors
 _MAX_SWEEPS = 12
@@ -97,8 +97,7 @@ def _spread(particles: Floats) -> Floats:
 def _favor_what_worked(choice: Indices, forgotten: Floats) -> Floats:
     tried = np.maximum(np.bincount(choice, minlength=len(_STEPS)), 1)
     gain = np.bincount(choice, forgotten, len(_STEPS)) / tried + 1e-6 / _STEPS
-    favor = gain**3  # the best step takes most, and the rest free particles that it cannot
-    return np.asarray(0.85 * favor / favor.sum() + 0.15 / len(_STEPS))
+    return np.asarray(0.8 * gain / gain.sum() + 0.2 / len(_STEPS))
 
 
 def _sum_terms(log_terms: Floats) -> tuple[Floats, Floats]:
