@@ -10,7 +10,7 @@ from cracktrack.api import Settings
 from cracktrack.cli import demo, serving
 from cracktrack.cli.commands import app
 
-TEXTS = {"admin_key", "allowed_hosts", "cors_origins", "mqtt"}  # no number will do for these
+TEXTS = {"admin_key", "allowed_hosts", "cluster", "cors_origins", "mqtt"}  # no number will do
 
 
 @pytest.fixture

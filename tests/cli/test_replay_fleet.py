@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from cracktrack.cli.learn import run_learn
+from cracktrack.ingest.files import NO_OPTIONS
 from tests.cli.straps import HISTORIES, READINGS, TEMPLATE, long_table, readings_table
 from tests.servers import server_thread, sqlite_url
 
@@ -23,7 +24,8 @@ def fleets(tmp_path_factory):
     }
     for name, histories in held.items():
         (folder / "lab.csv").write_text(long_table(histories))
-        run_learn(folder / "template.json", [folder / "lab.csv"], folder / f"{name}.json", True)
+        inputs = folder / "template.json", [folder / "lab.csv"], NO_OPTIONS
+        run_learn(*inputs, folder / f"{name}.json", as_json=True)
     return folder
 
 

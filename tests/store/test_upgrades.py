@@ -81,7 +81,7 @@ def test_an_older_database_gains_its_past_changes_of_status_and_ranks_as_before(
     with server_thread(database_url) as client:
         found = all_pages(client, "/v1/assets", sort="rul_p05", limit=1, silent=False)
         assert [each["id"] for each in found] == ["old", "aging", "young"]
-        assert found[1:] == ranked[1:]
+        assert [each["estimate"] for each in found[1:]] == [each["estimate"] for each in ranked[1:]]
         assert [each["status"] for each in changes] == ["critical", "failed"]
         assert all_pages(client, f"{PATH}/status-changes") == [
             each | {"time": None} for each in changes

@@ -17,5 +17,5 @@ def slack_gauges(
     silent = silent_gauges(microstrain, of_load, noise_microstrain)
     if not has_temperature or silent.all():
         return silent
-    thermal = np.median((microstrain - of_load)[~silent])
+    thermal = np.quantile((microstrain - of_load)[~silent], 0.5, method="lower")  # no sum overflows
     return silent & silent_gauges(microstrain, of_load + thermal, noise_microstrain)
