@@ -142,8 +142,9 @@ class Stack(ExitStack):
             trust_env=False,
             timeout=2 * PATIENCE_S,
         )
+        self.enter_context(client)
         wait_until(lambda: _answers(client, "/readyz"))
-        return self.enter_context(client)
+        return client
 
     def start_prometheus(self, key):
         """A client of its API. The names that it would look up are compose's aliases."""
@@ -163,8 +164,9 @@ class Stack(ExitStack):
             "prometheus", [program("prometheus"), f"--web.listen-address={address}", *flags]
         )
         client = httpx.Client(base_url=f"http://{address}/api/v1", trust_env=False, timeout=60)
+        self.enter_context(client)
         wait_until(lambda: _answers(client, "/rules"))
-        return self.enter_context(client)
+        return client
 
     def _addresses(self, alias):
         aliases = {name: self.services[name]["networks"]["default"] for name in self.members}
