@@ -50,6 +50,32 @@ def test_readings_that_dispute_the_estimate_take_its_date_away(client, page):
     expect(card(page, "Events").get_by_text("Set aside")).to_have_count(3)
 
 
+def test_one_large_size_that_was_set_aside_takes_the_date_away_too(client, page):
+    define(client, "a", rows=ROWS + size_rows([400], [45]))
+    visit(page, client, "assets/a")
+    expect(page.locator(".sentence")).to_contain_text("Inspect again now")
+    client.post("/v1/assets/a/retractions", json={"cycles": 400})
+    expect(page.locator(".sentence")).to_contain_text("With 95% confidence")
+
+
+def test_a_life_that_has_run_out_on_the_calendar_is_overdue(client, page):
+    asset = PLATE | {"usage": {"cycles_per_day": 10}}
+    define(client, "a", asset, [ROWS[0] | {"time": "2001-01-01T00:00:00Z"}])
+    visit(page, client)
+    expect(page.get_by_text("Overdue")).to_be_visible()
+    page.get_by_role("link", name="a", exact=True).click()
+    expect(page.locator(".sentence")).to_contain_text("inspect now, as it was due")
+
+
+def test_a_load_is_not_scaled_where_a_harsher_series_sets_the_forecast(client, page):
+    series = {"from_cycles": 300, "stress_mpa": [0, 100] * 10 + [0]}
+    define(client, "a", rows=[*ROWS, {"cycles": 310, "series": series}])
+    visit(page, client, "assets/a")
+    what_if = card(page, "What if the load changes?")
+    what_if.get_by_role("slider").fill("101")
+    expect(what_if).to_contain_text("Not comparable")
+
+
 def test_an_estimate_that_is_behind_says_so(client, page, monkeypatch):
     define(client, "a", rows=ROWS[:1])
     monkeypatch.setattr(tracking, "step", lambda *_: 1 / 0)
@@ -120,7 +146,7 @@ def test_an_inspection_is_stored_and_one_that_clashes_keeps_its_form(client, pag
     page.get_by_label("At cycle").fill("300")
     page.get_by_label("Size (mm)").fill("11.2")
     press(page, "Save")
-    expect(page.get_by_role("dialog")).to_contain_text("clashes")
+    expect(page.get_by_role("dialog")).to_contain_text("another reading at that cycle")
     page.get_by_label("At cycle").fill("400")
     press(page, "Save")
     expect(card(page, "Events")).to_contain_text("visual: a = 11.2 mm")

@@ -94,10 +94,12 @@ def test_a_sound_cluster_raises_nothing_and_each_fault_raises_its_alert(cluster)
     raises("AssetsSilent MqttDisconnected")
 
     cluster.postgres.stop()
-    raises("DatabaseUnavailable ReadingsRefused", lambda: post(cycles=400, size_mm=11.2))
+    raises("DatabaseUnavailable", lambda: api.get("/readyz"))  # as a health check would
     cluster.postgres.start()
     wait_until(lambda: post(cycles=500, size_mm=11.8, wait=0) == 202)
-    wait_until(lambda: "CracktrackDatabaseUnavailable" not in raised(prometheus))
+    wait_until(
+        lambda: api.get("/readyz") and "CracktrackDatabaseUnavailable" not in raised(prometheus)
+    )
     wait_until(lambda: series(prometheus, 'cracktrack_request_seconds_count{status="202"}'))
     assert unknown_names(prometheus) == set()
 

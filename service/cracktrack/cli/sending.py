@@ -90,6 +90,12 @@ class _Sender:
     def take_in(self, asset: str) -> None:
         path_of(asset)
         errand = self._errand
+        reads_input = _STANDARD_INPUT in errand.files or not errand.files
+        if reads_input and errand.options != ReadOptions(sources=errand.options.sources):
+            raise CommandError(
+                "standard input takes the API's records as they are, and no option of a file but "
+                "--source; save it as a file, or give /dev/stdin as one"
+            )
         if files := [each for each in errand.files if each != _STANDARD_INPUT]:
             if errand.definition:
                 model = read_asset(errand.definition)
@@ -97,7 +103,7 @@ class _Sender:
                 model = model_of(self._connection, self._spool, asset, errand.patience_s)
             for file in files:
                 self._take_file(asset, model, file)
-        if _STANDARD_INPUT in errand.files or not files:
+        if reads_input:
             self._follow_input(asset)
 
     def deliver(self, asset: str, patience_s: float) -> None:

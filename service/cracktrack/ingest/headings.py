@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from cracktrack.ingest.column_map import IGNORED, mapped_positions
 from cracktrack.ingest.columns import SIZE_COLUMNS
+from cracktrack.ingest.doubts import check_cycles
 from cracktrack.ingest.files import FileError, ReadOptions
 from cracktrack.ingest.layout import column_key
 from cracktrack.ingest.table import HIDDEN, Meaning, Table
@@ -54,7 +55,9 @@ def understood(
             meanings[position] = Meaning(meant)
     for claims in rivals.values():
         meanings |= _settled(table, sorted(claims))
-    return replace(table, meanings=meanings)
+    table = replace(table, meanings=meanings)
+    check_cycles(table, mapped.keys())
+    return table
 
 
 def meaning_notes(table: Table, read: Sequence[str]) -> Iterator[str]:
@@ -127,8 +130,7 @@ def _with_unit(
         return claim()
     texts = [text for text in (sense.unit, below) if text]
     if quantity == "time":  # its text says the rest, and a logger's unit for that is "TS"
-        zone = next((Unit("UTC") for text in texts if column_key(text) == "utc"), None)
-        return claim(next(filter(None, (unit_of(text, quantity) for text in texts)), zone))
+        return claim(next(filter(None, (unit_of(text, quantity) for text in texts)), None))
     is_gauge = quantity in ("strain", "wavelength") and sense.column != "noise_microstrain"
     takes_default = is_gauge or (sense.column in SIZE_COLUMNS and not sense.implies_unit)
     if not texts and takes_default and (default := defaults[quantity]):

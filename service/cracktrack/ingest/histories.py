@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 
 from cracktrack.ingest.columns import SIZE_COLUMNS
 from cracktrack.ingest.documents import faults_in, is_fleet_file, parse_json
+from cracktrack.ingest.doubts import check_stated_measure
 from cracktrack.ingest.drafts import Draft, Drafts
 from cracktrack.ingest.files import NO_OPTIONS, File, FileError, ReadOptions, RowError
 from cracktrack.ingest.formats.json_records import form_of as json_form_of
@@ -100,6 +101,8 @@ def _drafts(template: AssetModel, table: Table, options: ReadOptions) -> Drafts:
         found = long_drafts(template.definition, table, PurePath(table.name).stem)
     else:
         found = wide_drafts(table, template.gauges, options)
+        if table.has("cycles"):
+            check_stated_measure(table, template.definition)
     if not found.drafts:
         raise table.error(table.header, "there are no readings below this header")
     found.table.check_in_step(found.roles)

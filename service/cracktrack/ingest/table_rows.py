@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from cracktrack.ingest.columns import Columns, find_columns, missing_columns
+from cracktrack.ingest.doubts import check_no_new_header
 from cracktrack.ingest.events import Document
 from cracktrack.ingest.files import FileError, ReadOptions, RowError
 from cracktrack.ingest.headings import meaning_notes, understood
+from cracktrack.ingest.history_columns import NAME_COLUMNS
 from cracktrack.ingest.lines import describe_lines
 from cracktrack.ingest.measures import check_measure
 from cracktrack.ingest.report import FileReport
@@ -17,7 +19,10 @@ from cracktrack.ingest.unit_rows import check_unit_column
 from cracktrack.ingest.vocabulary import Vocabulary
 from cracktrack.tracking import AssetModel, InvalidInputError, Observation, parse_observation
 
-_SPECIMEN_COLUMNS = ("specimen", "specimen_id", "asset", "asset_id")
+# Fewer than name a history: in a logger's file, `sample` or `name` may change with each row.
+_SPECIMEN_COLUMNS = tuple(
+    name for name in NAME_COLUMNS if name.startswith(("specimen", "asset", "coupon", "panel"))
+)
 _MOST_SPECIMENS = 10_000  # that are counted
 _MOST_IGNORED = 50  # that get a note
 _NEAR_NM = 10.0  # a loaded grating stays this close to its base
@@ -25,7 +30,8 @@ _NEAR_NM = 10.0  # a loaded grating stays this close to its base
 
 class TableRows:
     def __init__(self, model: AssetModel, table: Table, options: ReadOptions) -> None:
-        table = understood(table, vocabulary_of(model, options), options)
+        self._vocabulary = vocabulary_of(model, options)
+        table = understood(table, self._vocabulary, options)
         self.name, self.form = table.name, table.form
         self.header_line: int | None = table.header.line or None
         self._model, self._table, self._time_note = model, table, ""
@@ -48,6 +54,7 @@ class TableRows:
             except RowError as error:
                 if error.line != row.line:  # the header's fault
                     raise
+                check_no_new_header(self._table, row, self._vocabulary)
                 yield row.line, error
 
     def described(self, report: FileReport) -> FileReport:

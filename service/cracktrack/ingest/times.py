@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
 
 from cracktrack.ingest.files import FileError, ReadOptions
@@ -16,6 +16,7 @@ _SERIAL_ZERO = datetime(1899, 12, 30)  # of the days that spreadsheets and MTS c
 _UNIX_ZERO = datetime(1970, 1, 1, tzinfo=UTC)
 _DATE = re.compile(r"(\d{1,4})([-./]) ?(\d\d?)\2 ?(\d{4}|\d\d?(?!\d))(?:[T, ]+(.+))?", re.ASCII)
 _CLOCK = re.compile(r"(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AP]M)? ?(.*)", re.IGNORECASE)
+_ZONE = re.compile(r"(?:utc|gmt) ?(?:([-+−]) ?(\d\d?)(?::?(\d\d))?)?", re.IGNORECASE)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _NAMED_MONTH = re.compile(
     r"(?:(\d\d?)[-. ]+([a-z]{3})[a-z]*|([a-z]{3})[a-z]*[. ]+(\d\d?))[-., ]+(\d{4})", re.IGNORECASE
@@ -87,9 +88,9 @@ class Times:
     def _zoned(self, row: Row, time: datetime) -> datetime:
         if time.tzinfo:
             return time
-        heading = self._table.heading(self.columns[-1]).casefold()
-        says_utc = "utc" in heading or self._unit(self.columns[-1]) == "UTC"
-        if (zone := UTC if says_utc else self._options.time_zone) is None:
+        heading = self._table.heading(self.columns[-1])
+        unit = self._table.unit_text(self._table.position(self.columns[-1]))
+        if (zone := _zone_in(f"{heading} {unit}") or self._options.time_zone) is None:
             raise self._open(row, "has no time zone; give --time-zone, such as UTC or +01:00")
         zoned = time.replace(tzinfo=zone)
         if zoned.utcoffset() != zoned.replace(fold=1).utcoffset():
@@ -118,6 +119,14 @@ class Times:
             if found and len(found[1]) < 4 and max(int(found[1]), int(found[3])) > 12:
                 return "dmy" if int(found[1]) > 12 else "mdy"
         return None
+
+
+def _zone_in(heading: str) -> tzinfo | None:
+    """As in `Time (UTC)` or `Time (GMT-8)`."""
+    if not (found := _ZONE.search(heading)):
+        return None
+    offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+    return timezone(offset if found[1] == "+" else -offset)
 
 
 def _in_digits(found: re.Match[str]) -> str:

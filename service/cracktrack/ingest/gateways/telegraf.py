@@ -61,6 +61,9 @@ def observation_of(model: AssetModel, metric: Metric) -> dict[str, object]:
         expected = "a gauge's name" if _takes_frames(model, source) else "size_mm"
         reason = f"hold no reading for {source!r}, such as {expected}; got {', '.join(fields):.200}"
         raise InvalidInputError.at("fields", reason)
+    kinds = {_takes_frames(model, each) for each in model.sources if _reading(model, each, fields)}
+    if len(kinds) > 1:
+        raise InvalidInputError.at("fields", "hold a frame and a size; send them apart")
     return record | {"source": source} | _reading(model, source, fields)
 
 
@@ -85,14 +88,22 @@ def _reading(model: AssetModel, name: str, fields: Mapping[str, object]) -> dict
         for kind in ("microstrain", "wavelength_nm")
     }
     if source.fbg:
-        frame["wavelength_nm"] |= _picked(fields, source.fbg.gratings)
+        frame["wavelength_nm"] |= _in_any_case(fields, source.fbg.gratings)
     else:
-        frame["microstrain"] |= _picked(fields, model.gauges)
+        frame["microstrain"] |= _in_any_case(fields, model.gauges)
     for key, value in fields.items():
         if peak := _PEAK.fullmatch(key):
             frame.setdefault("peaks_nm", {}).setdefault(peak[1], []).append(value)
     frame = {kind: values for kind, values in frame.items() if values}
     return frame and frame | _picked(fields, _OF_A_FRAME)
+
+
+def _in_any_case(fields: Mapping[str, object], names: Iterable[str]) -> dict[str, object]:
+    folded = {key.casefold(): key for key in fields}
+    keys = {name: name if name in fields else folded.get(name.casefold()) for name in names}
+    return {
+        name: fields[key] for name, key in keys.items() if key == name or (key and key not in keys)
+    }
 
 
 def _picked(fields: Mapping[str, object], names: Iterable[str]) -> dict[str, object]:

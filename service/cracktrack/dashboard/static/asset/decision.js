@@ -32,7 +32,7 @@ export function decisionCard(risk, choose) {
       if (isFirst) select.value = String(risk ?? defaultRisk(snapshot.definition));
       isFirst = false;
       element.className = `card decision ${snapshot.decision.status}`;
-      update(sentence, sentenceOf(snapshot.decision, now()));
+      update(sentence, sentenceOf(snapshot, now()));
       update(figures, figuresOf(snapshot));
       update(notices, noticesOf(snapshot).map(notice));
     },
@@ -57,14 +57,15 @@ function noticesOf(snapshot) {
 }
 
 /** @param {Snapshot} snapshot */
-function figuresOf({ decision, diagnosis, rul, definition }) {
+function figuresOf({ decision, diagnosis, rul, definition, repairs }) {
   const { safe_life: safe, crack_probability: probability } = decision;
   const life = format.lifeUpTo(decision.horizon_cycles);
   const isSupposed = probability < format.PROBABLE;
   const given = isSupposed ? ", if cracked" : "";
   const end = safe.date ? format.day(safe.date) : `cycle ${format.count(safe.at_cycles)}`;
   const atFirst = definition.initial.crack_probability ?? 1;
-  const basis = atFirst === 1 ? "a crack is assumed" : `${format.percent(atFirst)} at first`;
+  const prior = atFirst === 1 ? "a crack is assumed" : `${format.percent(atFirst)} at first`;
+  const basis = repairs.length ? "since the last repair" : prior;
   const sizes = `90%: ${format.interval(diagnosis.size_mm, format.millimeters)} mm`;
   const lives = `90%: ${format.interval(rul.rul_cycles, life)} cycles`;
   return [

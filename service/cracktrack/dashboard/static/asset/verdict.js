@@ -17,8 +17,9 @@ const DOUBTS = new Set([
   "update_failed",
 ]);
 
-/** @param {Decision} decision @param {number} nowMs */
-export function sentenceOf(decision, nowMs) {
+/** @param {Snapshot} snapshot @param {number} nowMs */
+export function sentenceOf(snapshot, nowMs) {
+  const { decision } = snapshot;
   if (decision.status === "failed") {
     return "It has probably reached its failure limit: inspect it before any further use.";
   }
@@ -28,6 +29,9 @@ export function sentenceOf(decision, nowMs) {
   if (decision.warnings.some(({ code }) => DOUBTS.has(code))) {
     const life = `${format.roundedDown(decision.safe_life.cycles)} cycles`;
     return `Inspect now: the warnings below put the estimate in doubt, so do not rely on its safe life of ${life}.`;
+  }
+  if (hasUnheededSize(snapshot)) {
+    return "Inspect again now: the latest size is far above the estimate, and was set aside. If it is right, the life below is far too long; if not, retract it.";
   }
   const sentence = `${lead(decision)}${life(decision)}; ${inspection(decision, nowMs)}.`;
   return sentence.charAt(0).toUpperCase() + sentence.slice(1);
@@ -46,6 +50,10 @@ export function caveatsOf({ decision, definition, refusal }) {
       pending > 0 &&
       `The estimate does not yet include ${format.counted(pending, "stored record")}, and may change when it does.`,
     no_readings: !observations && "All of this follows from the definition's priors alone.",
+    no_thresholds:
+      !definition.alerts?.watch &&
+      !definition.alerts?.critical &&
+      "The definition has no alerts, so the status stays OK however short the life, until failure is near.",
     risk_not_resolved:
       refusal && `The date is for a risk of 5% instead. The service says: ${refusal}.`,
     crack_unlikely:
@@ -54,6 +62,13 @@ export function caveatsOf({ decision, definition, refusal }) {
         `Safe life allows for there being none${waitCycles ? `, and assumes that one starts after ${format.significant(waitCycles, 2)} cycles on average` : ""}.`,
   };
   return Object.entries(caveats).flatMap(([code, message]) => (message ? [{ code, message }] : []));
+}
+
+/** One wild size does not move the filter, but a person must not overlook it. @param {Snapshot} snapshot */
+function hasUnheededSize({ sizes: [latest], repairs: [repair], definition, diagnosis }) {
+  if (!latest?.flag || latest.cycles <= (repair?.cycles ?? -1)) return false;
+  const multiple = definition.sources[latest.source ?? ""]?.measures === "2a" ? 2 : 1;
+  return (latest.size_mm ?? 0) / multiple > diagnosis.size_mm.p95;
 }
 
 /** @param {Decision} decision */

@@ -7,6 +7,13 @@ import { card, field, table } from "../core/widgets.js";
 import { notice } from "./decision.js";
 import { loadAhead, loadInWords, scaled } from "./loads.js";
 
+const ALIKE = 1.02;
+const SERIES_RULES = {
+  code: "not_comparable",
+  message:
+    "The forecast assumes a measured series that is harsher than the stated load. Scaling the stated one would overstate the life: give the asset a future_load first.",
+};
+
 /** @param {string} id @returns {Card} */
 export function whatIfCard(id) {
   /** @type {Snapshot} */
@@ -34,8 +41,17 @@ export function whatIfCard(id) {
   /** @param {Rul} present @param {number} share */
   async function answer(present, share) {
     if (share === 100) return comparison(present, null, "What if");
-    const reply = await send("POST", assetPath(id, "/what-if"), {}, { future_load: load() });
-    return comparison(present, await reply.json(), `At ${share}%`);
+    const [supposed, stated] = [await under(load()), await under(loadAhead(snapshot))];
+    if (stated.rul_cycles.p50 <= ALIKE * present.rul_cycles.p50) {
+      return comparison(present, supposed, `At ${share}%`);
+    }
+    // The forecast follows a harsher series, which no scaling of the stated load can stand for.
+    return h("ul", { class: "notices" }, notice(SERIES_RULES));
+  }
+
+  /** @param {Load} future_load @returns {Promise<Rul>} */
+  async function under(future_load) {
+    return (await send("POST", assetPath(id, "/what-if"), {}, { future_load })).json();
   }
 
   return {

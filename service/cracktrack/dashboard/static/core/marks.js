@@ -25,7 +25,7 @@ const REASONS = {
 };
 
 // These hold for much of an ordinary life, and would bury the others.
-const ROUTINE = new Set(["crack_unlikely", "growth_not_identified", "no_date"]);
+const ROUTINE = new Set(["crack_unlikely", "growth_not_identified", "no_date", "no_thresholds"]);
 
 const IN_HAND = { records: 2, ms: 3000 };
 

@@ -124,6 +124,7 @@ interface Definition {
   future_load?: Load | null;
   initial: { crack_probability?: number; initiation_cycles?: number | null };
   sources: Record<string, Source>;
+  alerts?: { watch?: object | null; critical?: object | null } | null;
   filter: { particles: number };
 }
 

@@ -79,7 +79,9 @@ function warnings({ estimate, last_record_time: time }) {
   const notable = new Map(
     estimate.warnings.filter((each) => !isRoutine(each)).map((each) => [each.code, each]),
   );
+  const { date } = estimate.safe_life;
   return [
+    date && Date.parse(date) < now() && h("span", { class: "chip" }, icon("critical"), "Overdue"),
     pending > 0 &&
       h(
         "span",

@@ -46,7 +46,12 @@ export function enterInspection({ asset, definition }, done) {
       time: time.value ? `${time.value.slice(0, 16)}:00Z` : undefined,
       ...(size.disabled ? { found: outcome.value === "found" } : { size_mm: size.valueAsNumber }),
     };
-    await send("POST", assetPath(asset.id, "/observations"), { wait: WAIT_S }, record);
+    await send("POST", assetPath(asset.id, "/observations"), { wait: WAIT_S }, record).catch(
+      (error) => {
+        const taken = "This source has another reading at that cycle. Nothing was changed.";
+        throw error.status === 409 ? new Error(taken) : error;
+      },
+    );
     done();
   }
 

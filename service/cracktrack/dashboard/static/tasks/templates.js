@@ -5,6 +5,8 @@ const normal = (mean, sd) => ({ dist: "normal", mean, sd });
 /** @param {number} low @param {number} high */
 const uniform = (low, high) => ({ dist: "uniform", low, high });
 
+const alerts = { watch: { safe_life_cycles: 20000 }, critical: { safe_life_cycles: 5000 } };
+
 const PANEL = {
   structure: { kind: "surrogate", bundle: "reference-panel" },
   load: { max_force_n: 35000, ratio: 0.1 },
@@ -20,6 +22,7 @@ const PANEL = {
     fbg: { kind: "strain", noise_microstrain: 10 },
     visual: { kind: "crack_size", noise_mm: 0.5 },
   },
+  alerts,
 };
 
 const STRIP = {
@@ -28,7 +31,8 @@ const STRIP = {
   growth: { units: "m,MPa_sqrt_m", ln_c: normal(-23.5, 1.2), m: normal(3, 0.4), correlation: -0.9 },
   initial: { size_mm: uniform(2, 20) },
   failure: { size_mm: 40 },
-  sources: { visual: { kind: "crack_size", noise_mm: 0.2 } },
+  sources: { visual: { kind: "inspection", noise_mm: 0.2, pod: { a50_mm: 1, a90_mm: 2 } } },
+  alerts,
 };
 
 /** @type {Record<string, object>} */
