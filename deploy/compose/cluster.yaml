@@ -89,7 +89,7 @@ services:
     volumes:
       - ./mosquitto:/mosquitto/config:ro
       - mosquitto:/mosquitto/data
-    tmpfs: ["/mosquitto/run:mode=1777"]
+    tmpfs: ["/mosquitto/run:mode=1777", "/tmp:mode=1777"]  # mosquitto_passwd writes there
     logging: {driver: local}
 
 volumes:

@@ -64,6 +64,11 @@ def test_bad_rows_and_files_are_named_and_the_rest_is_sent(
         assert told in outcome.stderr
 
 
+def test_an_option_that_standard_input_would_not_heed_is_refused(cracktrack, client):
+    outcome = cracktrack("send", "a", "--length-unit", "in", "--url", client.base_url)
+    assert (outcome.status, "standard input" in outcome.stderr) == (1, True)
+
+
 def test_files_wait_in_the_spool_while_the_service_is_away(cracktrack, client, tmp_path):
     for name, text in (("first.jsonl", lines([1])), ("second.jsonl", lines([2, 3]))):
         (tmp_path / name).write_text(text)

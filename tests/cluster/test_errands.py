@@ -13,6 +13,7 @@ from cracktrack.analysis.methods import SCHEMAS
 from cracktrack.monitor import analysis_process
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.cluster import errands, letters
+from cracktrack.monitor.cluster.queues import Queue
 from cracktrack.tracking import Fault, InvalidInputError
 from tests import assets
 from tests.api.checks import post, problem, teach
@@ -92,8 +93,10 @@ def test_an_analysis_goes_on_elsewhere_if_its_worker_stops(postgres_url, sleeper
 def test_with_no_worker_they_are_refused_and_store_nothing(replica, postgres_url, monkeypatch):
     monkeypatch.setattr(errands, "NO_WORKER_S", 0)
     replica.put("/v1/fleets/f", json=TEMPLATE)
-    reply = replica.post("/v1/fleets/f/histories", json=histories(1))
-    assert "none is running" in problem(reply, 503)["detail"]
+    with worker_thread(postgres_url, queues=[Queue.LIVE]):
+        wait_until(lambda: sql(postgres_url, "SELECT id FROM procrastinate_workers"))
+        reply = replica.post("/v1/fleets/f/histories", json=histories(1))
+    assert "learning queue, and none is running" in problem(reply, 503)["detail"]
     assert replica.get("/v1/fleets/f/versions/latest").json()["version"] == 1
     assert queued(postgres_url) == sql(postgres_url, "SELECT id FROM queue_errands") == []
 

@@ -174,3 +174,17 @@ def test_sigterm_hands_a_backlog_back(replica, postgres_url):
     assert 0 < estimate(replica, "/v1/assets/a")["pending"] < len(rows)
     assert queued(postgres_url) == [("replay", "todo")]
     assert metric(replica, "cracktrack_worker_slots") == 0
+
+
+def test_a_cure_that_comes_while_a_dead_worker_holds_the_job_is_not_put_off(replica, postgres_url):
+    replica.put("/v1/assets/a", json=PLATE)
+    replica.post("/v1/assets/a/observations", json=plate_rows(2))
+    ((worker,),) = sql(
+        postgres_url,
+        "INSERT INTO procrastinate_workers (last_heartbeat) VALUES ('2000-01-01') RETURNING id",
+    )
+    held = "UPDATE procrastinate_jobs SET status = 'doing', attempts = 9, worker_id = %s"
+    sql(postgres_url, held, worker)
+    replica.post("/v1/assets/a/retractions", json={"cycles": plate_rows(2)[0]["cycles"]})
+    with rig.worker_thread(postgres_url):
+        wait_until(lambda: not estimate(replica, "/v1/assets/a")["pending"])

@@ -82,6 +82,7 @@ def test_a_sound_cluster_raises_nothing_and_each_fault_raises_its_alert(cluster)
     wait_until(lambda: not raised(prometheus))
 
     api.get("/healthz")
+    assert post(cycles=250, size_mm=4000) == 200  # so that some warning has been counted
     api.post("/v1/telegraf", json={"metrics": []})
     api.post(OBSERVATIONS, json=[{"cycles": 300, "size_mm": -1}])
     gateway.send("p1", [b"not JSON"])

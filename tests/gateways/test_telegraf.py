@@ -7,7 +7,7 @@ import pytest
 
 from cracktrack.store import keys
 from tests.api.checks import statuses
-from tests.assets import fuselage
+from tests.assets import fuselage, panel
 from tests.servers import Client, server_thread, sqlite_url
 from tests.tracking.gratings import BY_GRATING, fbg_panel
 
@@ -116,6 +116,14 @@ def test_fields_become_a_frame(client, define, has_gratings, fields, expected):
     define("p", asset)
     flush(client, metric("p", "fbg", None, cycles=1, temperature_c=21, **fields))
     assert logged(client, "p") == [{"cycles": 1, "source": "fbg", "temperature_c": 21} | expected]
+
+
+def test_no_reading_is_dropped_unsaid(client, define):
+    define("p", panel(filter={"particles": 100}))
+    flush(client, metric("p", "fbg", None, cycles=1, S01=500, s02=600))
+    flush(client, both := metric("p", "fbg", None, cycles=2, S01=500, size_mm=30))
+    assert [each["microstrain"] for each in logged(client, "p")] == [{"S01": 500, "S02": 600}]
+    assert "send them apart" in client.post("/v1/telegraf", json=both).text
 
 
 def test_a_limited_key_reaches_its_own_assets_and_learns_of_no_other(client, define):

@@ -27,6 +27,22 @@ class LogFormat(StrEnum):
     JSON = "json"
 
 
+# A worker takes these too.
+CachedAssets = Annotated[
+    int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
+]
+CacheMb = Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)]
+ScratchMb = Annotated[
+    int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
+]
+Level = Annotated[
+    LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
+]
+Format = Annotated[
+    LogFormat, setting("--log-format", "json is one object a line.", case_sensitive=False)
+]
+
+
 def serve(
     host: Annotated[
         str, setting("--host", "The address to listen on; beyond loopback, it needs keys.")
@@ -75,13 +91,9 @@ def serve(
         setting("--read-timeout-s", "How long a request may stall.", min=1, callback=finite),
     ] = 30,
     threads: Annotated[int, setting("--threads", "Assets filtered at once.", min=1)] = 2,
-    cached_assets: Annotated[
-        int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
-    ] = 2_000,
-    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 256,
-    scratch_mb: Annotated[
-        int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
-    ] = 16_384,
+    cached_assets: CachedAssets = 2_000,
+    cache_mb: CacheMb = 256,
+    scratch_mb: ScratchMb = 16_384,
     max_pending: Annotated[
         int, setting("--max-pending", "An asset this many records behind gets 429.", min=1)
     ] = 20_000,
@@ -113,12 +125,8 @@ def serve(
     mqtt_client_id: mqtt.ClientId = mqtt.DEFAULT_NAME,
     mqtt_prefix: mqtt.Prefix = mqtt.DEFAULT_NAME,
     mqtt_group: mqtt.Group = None,
-    log_level: Annotated[
-        LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
-    ] = LogLevel.INFO,
-    log_format: Annotated[
-        LogFormat, setting("--log-format", "json is one object a line.", case_sensitive=False)
-    ] = LogFormat.TEXT,
+    log_level: Level = LogLevel.INFO,
+    log_format: Format = LogFormat.TEXT,
     access_log: Annotated[
         bool, setting("--access-log/--no-access-log", "Log each request.")
     ] = False,

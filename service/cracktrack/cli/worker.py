@@ -3,7 +3,15 @@
 from typing import Annotated
 
 from cracktrack.cli.options import setting
-from cracktrack.cli.serve import LogFormat, LogLevel
+from cracktrack.cli.serve import (
+    CachedAssets,
+    CacheMb,
+    Format,
+    Level,
+    LogFormat,
+    LogLevel,
+    ScratchMb,
+)
 
 
 def worker(
@@ -20,13 +28,9 @@ def worker(
     analysis_workers: Annotated[
         int, setting("--analysis-workers", "Analyses that run at once.", min=1)
     ] = 1,
-    cached_assets: Annotated[
-        int, setting("--cached-assets", "Assets whose state stays in memory.", min=1)
-    ] = 2_000,
-    cache_mb: Annotated[int, setting("--cache-mb", "Memory for those states.", min=1)] = 256,
-    scratch_mb: Annotated[
-        int, setting("--scratch-mb", "Temporary disk for the rest; 0 for none.", min=0)
-    ] = 16_384,
+    cached_assets: CachedAssets = 2_000,
+    cache_mb: CacheMb = 256,
+    scratch_mb: ScratchMb = 16_384,
     metrics_port: Annotated[
         int | None,
         setting("--metrics-port", "For /healthz, /readyz and /metrics.", min=0, max=65535),
@@ -34,12 +38,8 @@ def worker(
     metrics_host: Annotated[
         str, setting("--metrics-host", "The address for those, which need no key.")
     ] = "127.0.0.1",
-    log_level: Annotated[
-        LogLevel, setting("--log-level", "The least severe to log.", case_sensitive=False)
-    ] = LogLevel.INFO,
-    log_format: Annotated[
-        LogFormat, setting("--log-format", "json is one object a line.", case_sensitive=False)
-    ] = LogFormat.TEXT,
+    log_level: Level = LogLevel.INFO,
+    log_format: Format = LogFormat.TEXT,
 ) -> None:
     """Filter, learn and analyze for the replicas that `serve --cluster` runs."""
     from cracktrack.cli.logs import start_logging

@@ -32,7 +32,7 @@ _KEPT_FOR = timedelta(hours=1)  # where the replica that would remove one has di
 class _Progress(NamedTuple):
     answer: str | None
     job_state: str | None
-    has_workers: bool
+    is_worked: bool  # its queue; one that is idle has no worker, or this job would be running
 
 
 async def run(database: Database, queue: Queue, question: str, bundle: Bundle | None) -> str | None:
@@ -50,14 +50,16 @@ async def _answer_to(database: Database, queue: Queue, errand: int, job: int) ->
     saw_workers_at = saw_running_at = time.monotonic()
     while True:
         await asyncio.sleep(_POLL_S)
-        found = await asyncio.to_thread(_progress, database, errand, job)
+        found = await asyncio.to_thread(_progress, database, queue, errand, job)
         if found.answer is not None or found.job_state is None:
             return found.answer
         now = time.monotonic()
-        saw_workers_at = now if found.has_workers else saw_workers_at
+        saw_workers_at = now if found.is_worked else saw_workers_at
         saw_running_at = now if found.job_state == "running" else saw_running_at
         if now > saw_workers_at + NO_WORKER_S:
-            raise NotReadyError("this takes a worker, and none is running; send it again")
+            raise NotReadyError(
+                f"this takes a worker of the {queue} queue, and none is running; send it again"
+            )
         if now > saw_running_at + LONGEST_QUEUEING_S:
             raise NotReadyError(f"no worker of the {queue} queue has come free; send this again")
 
@@ -101,10 +103,10 @@ def _submit(
     return errand, job
 
 
-def _progress(database: Database, errand: int, job: int) -> _Progress:
+def _progress(database: Database, queue: Queue, errand: int, job: int) -> _Progress:
     with database.read() as connection:
         answer = connection.scalar(select(errands.c.answer).where(errands.c.id == errand))
-        return _Progress(answer, jobs.state_of(connection, job), jobs.live_slots(connection) > 0)
+        return _Progress(answer, jobs.state_of(connection, job), jobs.is_worked(connection, queue))
 
 
 def _withdraw(errand: int, job: int, connection: Connection) -> None:

@@ -42,6 +42,12 @@ _TALLY = text(
         FROM procrastinate_jobs WHERE {_OPEN} GROUP BY 1, 2
     ) AS tally"""
 )
+_FORGIVE = text(
+    "UPDATE procrastinate_jobs SET attempts = 0 WHERE lock = :lock AND status = 'doing'"
+)
+_IS_WORKED = text(
+    "SELECT EXISTS (SELECT FROM procrastinate_jobs WHERE queue_name = :queue AND status = 'doing')"
+)
 _SLOTS = text(
     """SELECT count(*) FROM procrastinate_workers
     WHERE last_heartbeat > now() - make_interval(secs => :seconds)"""
@@ -71,6 +77,16 @@ def cancel(connection: Connection, job: int) -> None:
     """Unless it is running."""
     with _borrowed(connection) as own:
         _app.job_manager.cancel_job_by_id(job, delete_job=True, connection=own)
+
+
+def forgive(connection: Connection, serial: int) -> None:
+    """A job that a dead worker still holds is then tried again at once, when it is taken back."""
+    connection.execute(_FORGIVE, {"lock": _lock(serial)})
+
+
+def is_worked(connection: Connection, queue: Queue) -> bool:
+    """Whether a job of this queue is running, and some worker lives."""
+    return bool(connection.scalar(_IS_WORKED, {"queue": queue.value}) and live_slots(connection))
 
 
 def of_asset(connection: Connection, serial: int) -> dict[int, str]:

@@ -32,6 +32,8 @@ class Workers(Peers):
         self, connection: Connection, old: Standing, new: Standing, *, may_cure: bool = False
     ) -> None:
         """An asset that was due has a job, which ends only once it is not, or at a fault."""
+        if may_cure:
+            jobs.forgive(connection, new.serial)
         if not new.due or (old.due and not old.fault):
             return
         if old.fault:
