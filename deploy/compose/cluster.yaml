@@ -12,6 +12,10 @@ x-serving: &serving
   CRACKTRACK_CLUSTER: "true"
   CRACKTRACK_ADMIN_KEY: ${CRACKTRACK_ADMIN_KEY:?run new-secrets.sh}
 
+x-working: &working
+  <<: *database
+  CRACKTRACK_METRICS_HOST: 0.0.0.0
+
 x-member: &member
   extends: {file: common.yaml, service: cracktrack}
   depends_on:
@@ -21,6 +25,12 @@ x-replica: &replica
   <<: *member
   networks:
     default: {aliases: [cracktrack-replicas]}  # the name that Prometheus looks up
+
+x-worker: &worker
+  <<: *member
+  command: [worker]
+  networks:
+    default: {aliases: [cracktrack-workers]}
 
 services:
   # One replica alone takes MQTT. While it is away, the broker keeps its messages.
@@ -36,16 +46,14 @@ services:
     <<: *replica
     environment: *serving
 
-  worker:
-    <<: *member
-    command: [worker]
-    deploy:
-      replicas: ${WORKERS:-2}
-    environment:
-      <<: *database
-      CRACKTRACK_METRICS_HOST: 0.0.0.0
-    networks:
-      default: {aliases: [cracktrack-workers]}
+  # For another, add a service and count it in every share.
+  worker-1:
+    <<: *worker
+    environment: {<<: *working, CRACKTRACK_SHARE: 1/2}
+
+  worker-2:
+    <<: *worker
+    environment: {<<: *working, CRACKTRACK_SHARE: 2/2}
 
   proxy:
     extends: {file: common.yaml, service: proxy}

@@ -1,11 +1,13 @@
+# A StatefulSet, so that each worker has a number, and with it a share of the assets.
 apiVersion: apps/v1
-kind: Deployment
+kind: StatefulSet
 metadata:
   name: cracktrack-worker
 spec:
-  replicas: 2
-  strategy:
-    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  replicas: 2  # and in CRACKTRACK_SHARE, below
+  ordinals: {start: 1}
+  podManagementPolicy: Parallel
+  serviceName: cracktrack-workers
   selector:
     matchLabels:
       app.kubernetes.io/name: cracktrack-worker
@@ -42,6 +44,10 @@ spec:
             - name: CRACKTRACK_DATABASE
               valueFrom:
                 secretKeyRef: {name: cracktrack, key: database}
+            - name: NUMBER
+              valueFrom:
+                fieldRef: {fieldPath: "metadata.labels['apps.kubernetes.io/pod-index']"}
+            - {name: CRACKTRACK_SHARE, value: "$(NUMBER)/2"}
           ports:
             - {name: metrics, containerPort: 8001}
           # Nothing answers until the migrations are done, which may read a whole table.

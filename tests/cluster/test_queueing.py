@@ -1,6 +1,7 @@
 """Which jobs a change queues, and what becomes of them."""
 
 import threading
+from contextlib import closing
 
 import pytest
 from procrastinate.exceptions import ConnectorException
@@ -8,8 +9,8 @@ from procrastinate.psycopg_connector import PsycopgConnector
 
 from cracktrack import tracking
 from cracktrack.monitor.cluster import failing, filtering, jobs, news, recovery
-from cracktrack.monitor.cluster.queues import PARTS, Queue, Share
-from cracktrack.store import DatabaseError
+from cracktrack.monitor.cluster.queues import ANY_SHARE, PARTS, Queue, Share
+from cracktrack.store import Database, DatabaseError
 from cracktrack.store.backup import back_up
 from cracktrack.store.backup_restoring import restore
 from tests.api.checks import all_pages, expected_history, post, problem
@@ -112,18 +113,41 @@ def test_a_replay_does_not_hold_up_a_live_reading(replica, postgres_url, monkeyp
 def test_shares_divide_the_live_queue():
     for count in (1, 2, 7, PARTS):
         shares = [Share.parse(f"{number + 1}/{count}") for number in range(count)]
-        names = [name for share in shares for name in share.names(Queue.LIVE)]
+        names = [name for share in shares for name in set(share.names(Queue.LIVE)) - {ANY_SHARE}]
         assert sorted(names) == sorted(f"live/{part}" for part in range(PARTS))
 
 
 @pytest.mark.slow
-def test_a_worker_takes_only_its_share(replica, postgres_url):
+def test_a_worker_takes_only_its_share(replica, postgres_url, no_recovery):
     store(replica, A, plate_rows(1))
     with worker_thread(postgres_url, share=Share(1, 2), threads=1):
         assert post(replica, B, plate_rows(1)).status_code == 200
         assert estimate(replica, A)["pending"] == 1
     with worker_thread(postgres_url, share=Share(2, 2)):
         wait_until(lambda: not estimate(replica, A)["pending"])
+
+
+@pytest.mark.slow
+def test_a_share_with_no_worker_is_taken_over(replica, postgres_url, monkeypatch):
+    monkeypatch.setattr(recovery, "PASSED_OVER_S", 0)
+    store(replica, A, plate_rows(1))
+    with worker_thread(postgres_url, share=Share(1, 2)):
+        wait_until(lambda: not estimate(replica, A)["pending"])
+
+
+@pytest.mark.parametrize(("running_age", "is_released"), [("55 s", False), ("5 s", True)])
+def test_a_late_job_keeps_its_share_unless_others_are_well_past_it(
+    replica, postgres_url, running_age, is_released
+):
+    aged = "UPDATE procrastinate_events SET at = now() - %s::interval WHERE job_id = %s"
+    for job, (path, age) in enumerate({A: "60 s", B: running_age}.items(), start=1):
+        store(replica, path, plate_rows(1))
+        sql(postgres_url, aged, age, job)
+    sql(postgres_url, "UPDATE procrastinate_jobs SET status = 'doing' WHERE id = 2")
+    with closing(Database.open(postgres_url)) as database, database.write() as connection:
+        jobs.release_passed_over(connection, 10)
+    names = sql(postgres_url, "SELECT queue_name FROM procrastinate_jobs ORDER BY id")
+    assert [name == ANY_SHARE for (name,) in names] == [is_released, False]
 
 
 @pytest.mark.slow

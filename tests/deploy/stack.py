@@ -44,7 +44,7 @@ class Stack(ExitStack):
     def __init__(self, folder, file, installed=None):
         super().__init__()
         self.folder, self._installed = folder, installed
-        self.services = _one_by_one(compose_services(new_secrets(folder), file))
+        self.services = compose_services(new_secrets(folder), file)
         self.members = [
             name for name, each in self.services.items() if each["image"].startswith("cracktrack:")
         ]
@@ -202,16 +202,6 @@ class Stack(ExitStack):
                 return probe.connect_ex(("127.0.0.1", self.ports[name])) == 0
 
         wait_until(listens)
-
-
-def _one_by_one(services):
-    """With an entry for each of a service's replicas."""
-    single = {}
-    for name, service in services.items():
-        count = service.get("deploy", {}).get("replicas", 1)
-        names = [name] if count == 1 else [f"{name}-{n + 1}" for n in range(count)]
-        single |= dict.fromkeys(names, service)
-    return single
 
 
 def _changed(text, changes):

@@ -10,13 +10,13 @@ import cracktrack
 from tests.deploy.files import DEPLOY, OPERATIONS, image_environment, manifests, run
 
 
-def of_kind(kind):
-    return [each for each in manifests() if each["kind"] == kind]
+def of_kind(*kinds):
+    return [each for each in manifests() if each["kind"] in kinds]
 
 
 def pods():
     jobs = [each["spec"]["jobTemplate"] for each in of_kind("CronJob")]
-    return [each["spec"]["template"] for each in (*of_kind("Deployment"), *jobs)]
+    return [each["spec"]["template"] for each in (*of_kind("Deployment", "StatefulSet"), *jobs)]
 
 
 @pytest.mark.parametrize("version", ["1.30", "1.37"])
@@ -52,7 +52,7 @@ def test_pods_are_restricted_and_bounded():
 def test_probes_ask_the_port_that_the_image_opens():
     variables = {"serve": "CRACKTRACK_PORT", "worker": "CRACKTRACK_METRICS_PORT"}
     paths = {"startupProbe": "/healthz", "livenessProbe": "/healthz", "readinessProbe": "/readyz"}
-    for deployment in of_kind("Deployment"):
+    for deployment in of_kind("Deployment", "StatefulSet"):
         (container,) = deployment["spec"]["template"]["spec"]["containers"]
         (port,) = container["ports"]
         assert str(port["containerPort"]) == image_environment()[variables[container["args"][0]]]
@@ -68,9 +68,17 @@ def test_each_service_selects_pods_that_have_its_port():
         assert ports == {service["ports"][0]["targetPort"]}
 
 
+def test_each_share_has_a_worker():
+    (spec,) = (each["spec"] for each in of_kind("StatefulSet"))
+    *_, share = spec["template"]["spec"]["containers"][0]["env"]
+    assert (spec["ordinals"]["start"], share["value"]) == (1, f"$(NUMBER)/{spec['replicas']}")
+
+
 def test_secrets_are_only_referred_to_and_the_docs_make_them():
     assert not of_kind("Secret")
     commands = OPERATIONS.read_text().replace("\\\n", "")
     for variable in (each for pod in pods() for each in pod["spec"]["containers"][0]["env"]):
+        if variable["name"] in ("NUMBER", "CRACKTRACK_SHARE"):
+            continue
         secret = variable["valueFrom"]["secretKeyRef"]
         assert re.search(rf"secret generic {secret['name']} .*={secret['key']}=", commands)

@@ -62,13 +62,15 @@ def test_each_container_is_given_only_what_its_command_reads(tmp_path):
         for service in compose_services(secrets, file).values():
             if service["image"].startswith("cracktrack:"):
                 given.append((service.get("command") or default, list(service["environment"])))
-    for deployment in (each for each in manifests() if each["kind"] == "Deployment"):
+    for deployment in (
+        each for each in manifests() if each["kind"] in ("Deployment", "StatefulSet")
+    ):
         (container,) = deployment["spec"]["template"]["spec"]["containers"]
         given.append((container["args"], [each["name"] for each in container["env"]]))
 
     assert {command for (command,), _ in given} == {"serve", "worker"}
     for (command,), names in given:
-        assert set(names) - variables_of(command) <= {"PGPASSWORD"}
+        assert set(names) - variables_of(command) <= {"PGPASSWORD", "NUMBER"}
 
 
 def test_no_image_names_a_registry():

@@ -12,7 +12,7 @@ from procrastinate import App, SyncPsycopgConnector
 from procrastinate.exceptions import ConnectorException
 from sqlalchemy import Connection, text
 
-from cracktrack.monitor.cluster.queues import Queue, name_for
+from cracktrack.monitor.cluster.queues import ANY_SHARE, Queue, name_for
 from cracktrack.store import DatabaseError
 from cracktrack.store.assets import Standing
 
@@ -48,6 +48,14 @@ _FORGIVE = text(
 _IS_WORKED = text(
     "SELECT EXISTS (SELECT FROM procrastinate_jobs WHERE queue_name = :queue AND status = 'doing')"
 )
+_RELEASE = text(
+    f"""WITH live AS (
+        SELECT id, status, (SELECT min(at) FROM procrastinate_events WHERE job_id = job.id) AS since
+        FROM procrastinate_jobs AS job WHERE queue_name LIKE 'live/%' AND {_OPEN}
+    ), reached AS (SELECT coalesce(max(since), now()) AS at FROM live WHERE status = 'doing')
+    UPDATE procrastinate_jobs SET queue_name = :any WHERE status = 'todo' AND queue_name != :any
+    AND id IN (SELECT id FROM live, reached WHERE since < at - make_interval(secs => :seconds))"""
+)
 _SLOTS = text(
     """SELECT count(*) FROM procrastinate_workers
     WHERE last_heartbeat > now() - make_interval(secs => :seconds)"""
@@ -82,6 +90,14 @@ def cancel(connection: Connection, job: int) -> None:
 def forgive(connection: Connection, serial: int) -> None:
     """A job that a dead worker still holds is then tried again at once, when it is taken back."""
     connection.execute(_FORGIVE, {"lock": _lock(serial)})
+
+
+def release_passed_over(connection: Connection, seconds: float) -> None:
+    """Open to any worker the live jobs that others have got this far ahead of.
+
+    Age alone would not do: in a burst every share is late, and would lose its cache for nothing.
+    """
+    connection.execute(_RELEASE, {"any": ANY_SHARE, "seconds": seconds})
 
 
 def is_worked(connection: Connection, queue: Queue) -> bool:

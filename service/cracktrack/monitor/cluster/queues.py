@@ -8,6 +8,7 @@ from cracktrack.monitor.advancing import SLICE_RECORDS
 from cracktrack.store.assets import Standing
 
 PARTS = 60  # of the live queue; many numbers divide it
+ANY_SHARE = "live/any"  # for the jobs of a share whose worker is gone or far behind
 RECOVERY = "recovery"  # every worker serves this queue
 
 
@@ -35,7 +36,7 @@ class Share(NamedTuple):
         """As Procrastinate knows them."""
         if queue is not Queue.LIVE:
             return [queue.value]
-        return [f"{queue}/{part}" for part in range(self.number - 1, PARTS, self.of)]
+        return [*(f"{queue}/{part}" for part in range(self.number - 1, PARTS, self.of)), ANY_SHARE]
 
 
 WHOLE = Share(1, 1)

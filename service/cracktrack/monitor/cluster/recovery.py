@@ -20,6 +20,8 @@ from cracktrack.store import Database, DatabaseError
 TASK = "recover"
 CRON = "* * * * * */5"  # the last field is seconds
 
+PASSED_OVER_S = 10.0
+
 _MOST_QUEUED = 2_000  # in a run; a restored fleet takes several
 
 logger = logging.getLogger(__name__)
@@ -47,6 +49,8 @@ class Recovery:
         try:
             with self._database.write() as connection:
                 errands.remove_abandoned(connection)
+                if not with_faults:  # at a start, no worker has had its chance yet
+                    jobs.release_passed_over(connection, PASSED_OVER_S)
                 serials = jobs.forgotten(connection, with_faults=with_faults)
             for serial in serials if with_faults else serials[:_MOST_QUEUED]:
                 self._queue(serial)
