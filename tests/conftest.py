@@ -1,11 +1,13 @@
 """What tests share: reference data, a SQLite file, and a PostgreSQL that starts when asked for."""
 
 import os
+import sys
 from pathlib import Path
 
 import psycopg
 import pytest
 
+from cracktrack.monitor import analysis_process
 from cracktrack.store import Database
 from tests.postgres import postgres_server
 from tests.servers import sqlite_url
@@ -50,3 +52,17 @@ def database(database_url):
     opened = Database.open(database_url)
     yield opened
     opened.close()
+
+
+@pytest.fixture
+def sleepers(monkeypatch):
+    """The processes that were started. Each only sleeps, so its analysis runs until it is ended."""
+    started, real_start = [], analysis_process._start
+    command = (sys.executable, "-S", "-c", "import time; time.sleep(600)")
+    monkeypatch.setattr(analysis_process, "COMMAND", command)
+    monkeypatch.setattr(
+        analysis_process, "_start", lambda: started.append(real_start()) or started[-1]
+    )
+    yield started
+    for process in started:
+        process.kill()

@@ -1,12 +1,16 @@
 """Real services for tests: uvicorn on a thread, or `cracktrack serve` in a process of its own."""
 
+import os
+import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 import time
 from contextlib import contextmanager
 
 import httpx
+import pytest
 from websockets.client import ClientProtocol
 from websockets.sync.client import connect
 from websockets.uri import parse_uri
@@ -15,6 +19,7 @@ from cracktrack.api import Settings
 from cracktrack.cli.serving import listen, service_on_a_thread
 
 PATIENCE_S = 60  # only ever used up by a test that is failing
+SEARCH_PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"], "/usr/sbin"])
 
 
 class Client(httpx.Client):
@@ -69,6 +74,10 @@ class IdleWebSocket:
             yield from self._protocol.events_received()
 
 
+def program(name):
+    return shutil.which(name, path=SEARCH_PATH) or pytest.skip(f"{name} is not installed")
+
+
 def sqlite_url(folder):
     return f"sqlite:///{folder / 'cracktrack.db'}"
 
@@ -110,15 +119,16 @@ def server_process(database, *flags, port=None):
         Client(port) as client,
     ):
         try:
-            wait_until(lambda: process.poll() is not None or _is_ready(client))
+            wait_until(lambda: process.poll() is not None or status_of(client, "/readyz") == 200)
             assert process.poll() is None, "the service did not start"
             yield client, process
         finally:
             process.terminate()
 
 
-def _is_ready(client):
+def status_of(client, path):
+    """None if nothing answers."""
     try:
-        return client.get("/readyz").is_success
+        return client.get(path).status_code
     except httpx.TransportError:
-        return False
+        return None

@@ -15,7 +15,6 @@ import pytest
 from cracktrack import tracking
 from cracktrack.analysis import analyze, parse_analysis
 from cracktrack.cli import serving
-from cracktrack.monitor import analysis_process
 from tests import assets
 from tests.api.checks import fields, post, problem, teach
 from tests.exact import size_after_mm
@@ -48,20 +47,6 @@ with server_thread(sys.argv[1]) as client:
 def from_the_library(model, rows):
     records = [tracking.parse_observation(model, row) for row in rows]
     return analyze(model, records, parse_analysis(GRID)).model_dump(mode="json")
-
-
-@pytest.fixture
-def sleepers(monkeypatch):
-    """The processes that were started. Each only sleeps, so its analysis runs until it is ended."""
-    started, real_start = [], analysis_process._start
-    command = (sys.executable, "-S", "-c", "import time; time.sleep(600)")
-    monkeypatch.setattr(analysis_process, "COMMAND", command)
-    monkeypatch.setattr(
-        analysis_process, "_start", lambda: started.append(real_start()) or started[-1]
-    )
-    yield started
-    for process in started:
-        process.kill()
 
 
 @contextmanager

@@ -6,12 +6,11 @@ import sys
 import threading
 from contextlib import contextmanager
 
-import httpx
 import psycopg
 
 from cracktrack.monitor.cluster.worker import Worker, WorkerSettings
 from cracktrack.store import Database
-from tests.servers import Client, free_port, wait_until
+from tests.servers import Client, free_port, status_of, wait_until
 
 
 def sql(url, statement, *values):
@@ -39,13 +38,6 @@ def failure(client, path):
 def metric(client, name):
     lines = client.get("/metrics").text.splitlines()
     return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
-
-
-def status_of(client, path):
-    try:
-        return client.get(path).status_code
-    except httpx.TransportError:
-        return None
 
 
 @contextmanager

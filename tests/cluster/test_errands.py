@@ -1,6 +1,5 @@
 """Learning and analyses, which a replica has a worker do."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
@@ -10,7 +9,6 @@ from cracktrack import tracking
 from cracktrack.analysis import analyze, parse_analysis
 from cracktrack.analysis.job import Job
 from cracktrack.analysis.methods import SCHEMAS
-from cracktrack.monitor import analysis_process
 from cracktrack.monitor.cache import Cache
 from cracktrack.monitor.cluster import errands, letters
 from cracktrack.monitor.cluster.queues import Queue
@@ -24,20 +22,6 @@ from tests.monitor.fleet_cases import TEMPLATE, estimate_with, histories, learne
 from tests.servers import server_thread, wait_until
 
 A, GRID = "/v1/assets/a", {"method": "grid_bayes", "grid_points": 20}
-
-
-@pytest.fixture
-def sleepers(monkeypatch):
-    """The processes of analyses, which run until they are ended."""
-    started, real_start = [], analysis_process._start
-    command = (sys.executable, "-S", "-c", "import time; time.sleep(600)")
-    monkeypatch.setattr(analysis_process, "COMMAND", command)
-    monkeypatch.setattr(
-        analysis_process, "_start", lambda: started.append(real_start()) or started[-1]
-    )
-    yield started
-    for process in started:
-        process.kill()
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from tests.cluster import rig
 from tests.cluster.rig import estimate, failure, metric, queued, sql, wait_for_readiness
 from tests.monitor.cases import PANEL, PLATE, panel_rows, plate_rows, shuffled
 from tests.postgres import postgres_server
-from tests.servers import PATIENCE_S, server_thread, sqlite_url, wait_until
+from tests.servers import PATIENCE_S, server_thread, sqlite_url, status_of, wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -112,8 +112,8 @@ def test_every_estimate_is_the_single_process_one_whatever_dies(tmp_path):
         wait_until(lambda: gateways[0].sent >= goal)
         postgres.stop("immediate")
         for client, _ in workers.values():
-            assert rig.status_of(client, "/readyz") == 503
-            assert rig.status_of(client, "/healthz") == 200
+            assert status_of(client, "/readyz") == 503
+            assert status_of(client, "/healthz") == 200
         postgres.start()
         wait_for_readiness(replicas[0], *workers.values())
         catch_up(runs)

@@ -1,26 +1,19 @@
 """Reads the deployment's files, and runs the programs that check them."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
-import sysconfig
 from pathlib import Path
 
-import pytest
 import yaml
+
+from tests.servers import program
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
 OPERATIONS = ROOT / "docs" / "operations.md"
 DOCKERFILE = ROOT / "Dockerfile"
-
-SEARCH_PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"], "/usr/sbin"])
-
-
-def program(name):
-    return shutil.which(name, path=SEARCH_PATH) or pytest.skip(f"{name} is not installed")
 
 
 def attempt(name, *arguments, **options):

@@ -20,18 +20,16 @@ import yaml
 
 from tests.deploy.files import (
     DEPLOY,
-    SEARCH_PATH,
     compose_services,
     health_check,
     image_environment,
     instructions,
     new_secrets,
-    program,
     run,
 )
 from tests.gateways.brokers import gateway_of
 from tests.postgres import postgres_server
-from tests.servers import PATIENCE_S, free_port, wait_until
+from tests.servers import PATIENCE_S, SEARCH_PATH, free_port, program, status_of, wait_until
 
 _USUAL_PORTS = {"postgres": 5432, "mosquitto": 1883}
 _SELF_SIGNED = """req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=broker
@@ -143,7 +141,7 @@ class Stack(ExitStack):
             timeout=2 * PATIENCE_S,
         )
         self.enter_context(client)
-        wait_until(lambda: _answers(client, "/readyz"))
+        wait_until(lambda: status_of(client, "/readyz") == 200)
         return client
 
     def start_prometheus(self, key):
@@ -165,7 +163,7 @@ class Stack(ExitStack):
         )
         client = httpx.Client(base_url=f"http://{address}/api/v1", trust_env=False, timeout=60)
         self.enter_context(client)
-        wait_until(lambda: _answers(client, "/rules"))
+        wait_until(lambda: status_of(client, "/rules") == 200)
         return client
 
     def _addresses(self, alias):
@@ -206,10 +204,3 @@ class Stack(ExitStack):
 
 def _changed(text, changes):
     return re.sub("|".join(map(re.escape, changes)), lambda found: changes[found[0]], text)
-
-
-def _answers(client, path):
-    try:
-        return client.get(path).is_success
-    except httpx.TransportError:
-        return False

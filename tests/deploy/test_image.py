@@ -14,14 +14,13 @@ from tests.deploy.files import (
     DEPLOY,
     DOCKERFILE,
     ROOT,
-    SEARCH_PATH,
     image_environment,
     instructions,
     run,
 )
 from tests.deploy.stack import Stack
 from tests.postgres import postgres_server
-from tests.servers import free_port, server_thread, sqlite_url
+from tests.servers import SEARCH_PATH, free_port, server_thread, sqlite_url
 
 
 def health(port):

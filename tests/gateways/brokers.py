@@ -2,23 +2,14 @@
 
 import getpass
 import json
-import os
-import shutil
 import socket
 import subprocess
 from contextlib import contextmanager
 
-import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from tests.servers import PATIENCE_S, free_port, wait_until
-
-
-def program(name):
-    if not (found := shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")):
-        pytest.skip(f"{name} is not installed")
-    return found
+from tests.servers import PATIENCE_S, free_port, program, wait_until
 
 
 class Mosquitto:

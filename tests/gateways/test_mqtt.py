@@ -16,8 +16,8 @@ from cracktrack.monitor import scheduler
 from cracktrack.store import database, engines
 from tests.api.checks import all_pages
 from tests.assets import fuselage
-from tests.gateways.brokers import Mosquitto, gateway_of, program
-from tests.servers import PATIENCE_S, server_process, server_thread, sqlite_url, wait_until
+from tests.gateways.brokers import Mosquitto, gateway_of
+from tests.servers import PATIENCE_S, program, server_process, server_thread, sqlite_url, wait_until
 
 PLATE = fuselage(filter={"particles": 100})
 PATH = "/v1/assets/a"

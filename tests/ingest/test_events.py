@@ -2,7 +2,8 @@
 
 import pytest
 
-from cracktrack.ingest.histories import histories_from_bytes
+from cracktrack.ingest.files import NO_OPTIONS, File
+from cracktrack.ingest.histories import histories_in
 from cracktrack.ingest.readings import readings_of
 from cracktrack.ingest.table import FileError, parse_table
 from tests.assets import fuselage, model_of
@@ -59,7 +60,7 @@ def test_a_bad_cell_is_named(inspected, text, message):
 def test_a_history_takes_blocks_and_refuses_a_repair_or_a_series(inspected):
     def histories(column, cell):
         text = f"cycles,size_mm,source,{column}\n0,5,visual,{cell}\n9,6,\n"
-        return histories_from_bytes(inspected, text.encode(), "a.csv").histories
+        return histories_in(inspected, File.of(text.encode(), "a.csv"), NO_OPTIONS).histories
 
     assert histories("load_blocks", BLOCKS)[0].load.blocks[0].max_stress_mpa == 80
     with pytest.raises(FileError, match="a history is one life"):

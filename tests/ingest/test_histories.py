@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from cracktrack.ingest.histories import histories_from_bytes, read_histories
+from cracktrack.ingest.files import NO_OPTIONS, File
+from cracktrack.ingest.histories import histories_in, read_histories
 from cracktrack.ingest.table import FileError
 from tests.assets import EXAMPLES, fuselage, model_of, panel
 
@@ -24,7 +25,7 @@ def two_sources():
 
 
 def read(model, text, encoding="utf-8"):
-    return histories_from_bytes(model, text.encode(encoding), "lab/rig 4.csv")
+    return histories_in(model, File.of(text.encode(encoding), "lab/rig 4.csv"), NO_OPTIONS)
 
 
 def curves(found):

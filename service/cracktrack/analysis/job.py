@@ -4,17 +4,11 @@ Both are pickled, and pass only between the service and the child that it starte
 """
 
 import json
-import os
-import pickle
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-
-from threadpoolctl import threadpool_limits
 
 from cracktrack.analysis.methods import AnalysisResult, AnalysisSettings, analyze
-from cracktrack.analysis.processes import exit_after
+from cracktrack.analysis.processes import answer_parent
 from cracktrack.bundles import Bundle
 from cracktrack.tracking import (
     AssetDefinition,
@@ -44,14 +38,7 @@ class Job:
 
 
 def main() -> None:
-    try:
-        job = pickle.load(sys.stdin.buffer)
-    except (EOFError, pickle.UnpicklingError):  # the service died before it had sent all
-        sys.exit(1)
-    # Not through sys.stdin, whose lock the interpreter needs in order to exit.
-    exit_after(partial(os.read, sys.stdin.fileno(), 1))
-    with threadpool_limits(1):
-        pickle.dump(_outcome(job), sys.stdout.buffer)
+    answer_parent(_outcome)
 
 
 def _outcome(job: Job) -> Outcome:

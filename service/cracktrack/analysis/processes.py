@@ -6,12 +6,18 @@ the parent dies, by `kill -9` too.
 
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection
+from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 
 @contextmanager
@@ -25,6 +31,18 @@ def process_pool(jobs: int) -> Iterator[Executor]:
         except BaseException:
             held.close()
             raise
+
+
+def answer_parent(work: Callable[[Any], object]) -> None:
+    """All that a child does: one pickle from standard input, and one to standard output."""
+    try:
+        question = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):  # the parent died before it had sent all
+        sys.exit(1)
+    # Not through sys.stdin, whose lock the interpreter needs in order to exit.
+    exit_after(partial(os.read, sys.stdin.fileno(), 1))
+    with threadpool_limits(1):
+        pickle.dump(work(question), sys.stdout.buffer)
 
 
 def exit_after(wait_for_parent: Callable[[], object]) -> None:

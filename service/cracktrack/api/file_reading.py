@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from cracktrack.api.file_parameters import Observing
+from cracktrack.api.outline import most_values_in
 from cracktrack.api.problems import RefusalError
 from cracktrack.api.settings import Settings
 from cracktrack.ingest.files import FileError, Limits, TooLargeError
 
 ResultT = TypeVar("ResultT")
 
-_MOST_VALUES, _BYTES_A_VALUE = 2**22, 16  # as for a JSON body
 _FLAG = re.compile(r"(?<![^ (])--([a-z]+(?:-[a-z]+)?)\b( ')?")
 # Their own, so that slow files never keep a gateway's JSON waiting for a thread.
 _THREADS = ThreadPoolExecutor(2, "cracktrack-files")
@@ -21,7 +21,7 @@ _THREADS = ThreadPoolExecutor(2, "cracktrack-files")
 
 def limits_of(settings: Settings, most_rows: int) -> Limits:
     most_bytes = settings.max_body_bytes
-    return Limits(most_rows, max(_MOST_VALUES, most_bytes // _BYTES_A_VALUE), most_bytes)
+    return Limits(most_rows, most_values_in(most_bytes), most_bytes)
 
 
 async def off_the_loop(read: Callable[[], ResultT]) -> ResultT:

@@ -24,12 +24,16 @@ _NOT_MARKS = bytes(set(range(256)) - set(b'"[]{},'))
 _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
 
+def most_values_in(size_bytes: int) -> int:
+    return max(_MOST_VALUES, size_bytes // _BYTES_A_VALUE)
+
+
 def check_outline(body: bytes, max_rows: int | None) -> None:
     """With `max_rows` an array is a batch, where a row that is too deep fails alone, later."""
     if len(body) <= _BLOCK_BYTES or not (opening := _OPENING.match(body)):
         return
     max_rows = max_rows if opening[1] == b"[" else None
-    most_values = max(_MOST_VALUES, len(body) // _BYTES_A_VALUE)
+    most_values = most_values_in(len(body))
     depth, rows, values = 0, 1, 0
     for marks in _marks(body):
         steps = _STEPS[marks]

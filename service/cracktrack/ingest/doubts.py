@@ -7,7 +7,7 @@ from itertools import chain
 from cracktrack.ingest.files import FileError
 from cracktrack.ingest.layout import Row, column_key, has_number
 from cracktrack.ingest.table import Table
-from cracktrack.ingest.units import is_unit
+from cracktrack.ingest.unit_rows import states_a_unit
 from cracktrack.ingest.vocabulary import Vocabulary, split_unit
 from cracktrack.tracking import AssetDefinition
 
@@ -54,13 +54,9 @@ def check_no_new_header(table: Table, row: Row, vocabulary: Vocabulary) -> None:
     """Of a bad row. Were it passed over, those below it would be read in the first one's units."""
     if has_number(row):
         return
-    if vocabulary.fit(row.cells) == 2 or any(map(_is_a_unit, row.cells)):
+    if vocabulary.fit(row.cells) == 2 or any(map(states_a_unit, row.cells)):
         reason = "other headings or units begin here; keep each table in a file of its own"
         raise FileError(f"{table.name}, line {row.line}: {reason}")
-
-
-def _is_a_unit(cell: str) -> bool:
-    return is_unit(cell) and cell.casefold() not in ("n", "no")  # which are answers
 
 
 def _line_with(table: Table, pattern: re.Pattern[str]) -> int | None:

@@ -51,11 +51,6 @@ def read_histories(
     return histories_in(template, File.at(Path(path)), options)
 
 
-def histories_from_bytes(template: AssetModel, content: bytes, name: str) -> Histories:
-    """As `read_histories`, for a file's content. `name` stands for its path."""
-    return histories_in(template, File.of(content, name), NO_OPTIONS)
-
-
 def histories_in(template: AssetModel, file: File, options: ReadOptions) -> Histories:
     vocabulary = Vocabulary(others=NAME_COLUMNS, mapped=options.columns)
     content = open_file(file, vocabulary, options)

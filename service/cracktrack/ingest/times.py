@@ -88,9 +88,7 @@ class Times:
     def _zoned(self, row: Row, time: datetime) -> datetime:
         if time.tzinfo:
             return time
-        heading = self._table.heading(self.columns[-1])
-        unit = self._table.unit_text(self._table.position(self.columns[-1]))
-        if (zone := _zone_in(f"{heading} {unit}") or self._options.time_zone) is None:
+        if (zone := self._zone) is None:
             raise self._open(row, "has no time zone; give --time-zone, such as UTC or +01:00")
         zoned = time.replace(tzinfo=zone)
         if zoned.utcoffset() != zoned.replace(fold=1).utcoffset():
@@ -111,6 +109,13 @@ class Times:
 
     def _texts(self, column: str) -> Iterator[str]:
         return filter(None, (self._table.text(row, column) for row in self._table.scan()))
+
+    @cached_property
+    def _zone(self) -> tzinfo | None:
+        """Of the times that have none."""
+        table, column = self._table, self.columns[-1]
+        stated = _zone_in(f"{table.heading(column)} {table.unit_text(table.position(column))}")
+        return stated or self._options.time_zone
 
     @cached_property
     def _order(self) -> str | None:

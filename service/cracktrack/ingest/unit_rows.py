@@ -65,11 +65,14 @@ def unit_position(table: Table) -> int | None:
     return next((at for at, key in enumerate(keys) if key in _UNIT_COLUMNS), None)
 
 
+def states_a_unit(cell: str) -> bool:
+    """Below a header, where `n` and `no` are answers."""
+    return is_unit(cell) and cell.casefold() not in ("n", "no")
+
+
 def _holds_units(row: Row) -> bool:
     """A row of readings that lacks its numbers, such as `,,n`, does not."""
     cells = [cell for cell in row.cells if not is_blank(cell)]
     if not cells:  # a dash for each column that has none
         return True
-    return not has_number(row) and any(
-        (is_unit(cell) and cell.casefold() not in ("n", "no")) or cell[0] in "([" for cell in cells
-    )
+    return not has_number(row) and any(states_a_unit(cell) or cell[0] in "([" for cell in cells)

@@ -14,7 +14,7 @@ from sqlalchemy import URL, Connection, NullPool, create_engine, exc
 
 from cracktrack.store.database import Database
 from cracktrack.store.engines import LOCK_TIMEOUT_S, make_engine
-from cracktrack.store.errors import DatabaseError
+from cracktrack.store.errors import DatabaseError, cause_of
 from cracktrack.store.schema import VERSION_TABLE
 
 
@@ -32,8 +32,7 @@ def failing_as(summary: str) -> Iterator[None]:
     except UnicodeDecodeError:  # SQLite's message quotes the damaged definition of a table
         raise BackupError(f"{summary}: malformed database schema") from None
     except (BackupError, DatabaseError, exc.SQLAlchemyError, sqlite3.Error) as error:
-        cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-        raise BackupError(f"{summary}: {cause}") from None
+        raise BackupError(f"{summary}: {cause_of(error)}") from None
 
 
 def file_of(url: URL) -> Path | None:

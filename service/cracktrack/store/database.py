@@ -15,7 +15,7 @@ from cracktrack.store.engines import (
     parse_url,
     run_on_connect,
 )
-from cracktrack.store.errors import DatabaseError
+from cracktrack.store.errors import DatabaseError, cause_of
 from cracktrack.store.schema import migrate
 
 
@@ -36,7 +36,7 @@ class Database:
             with database.write() as connection:
                 migrate(connection)
         except (DatabaseError, exc.DBAPIError) as error:
-            raise DatabaseError(f"cannot open {describe(address)}: {_cause(error)}") from None
+            raise DatabaseError(f"cannot open {describe(address)}: {cause_of(error)}") from None
         finally:
             database.close()
         return database
@@ -86,12 +86,12 @@ class Database:
             with self._engine.connect() as connection:
                 yield connection
         except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
-            raise DatabaseError(_cause(error)) from error
+            raise DatabaseError(cause_of(error)) from error
         except exc.DatabaseError as error:
             # Its subclasses are faults of a statement, unless the server has hung up.
             if type(error) is not exc.DatabaseError and not error.connection_invalidated:
                 raise
-            raise DatabaseError(_cause(error)) from error  # SQLite has found a damaged page
+            raise DatabaseError(cause_of(error)) from error  # SQLite has found a damaged page
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:
@@ -111,8 +111,3 @@ def _set_sync(connection: Connection, mode: str) -> None:
     if connection.info.get("synchronous", "FULL") != mode:
         connection.exec_driver_sql(f"PRAGMA synchronous = {mode}")
         connection.info["synchronous"] = mode
-
-
-def _cause(error: Exception) -> str:
-    """The driver's own first line, without the SQL that SQLAlchemy adds."""
-    return str(getattr(error, "orig", error)).strip().partition("\n")[0]

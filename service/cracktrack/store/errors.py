@@ -13,3 +13,8 @@ class DamagedRowError(CodecError):
     def __init__(self, serial: int) -> None:
         self.serial = serial
         super().__init__(f"the estimate or the cursor of asset number {serial} is unreadable")
+
+
+def cause_of(error: BaseException) -> str:
+    """The driver's own first line, without the SQL that SQLAlchemy adds."""
+    return str(getattr(error, "orig", error)).strip().partition("\n")[0]

@@ -52,19 +52,19 @@ def observation_of(model: AssetModel, metric: Metric) -> dict[str, object]:
     """As the observations route takes it. Fields that mean nothing to the asset are left out."""
     fields = metric.fields
     record = _picked(fields, _OF_ANY) | {"time": _time(metric.timestamp)}
+    readings = {name: found for name in model.sources if (found := _reading(model, name, fields))}
     if load := {name: fields[key] for key, name in _LOAD.items() if key in fields}:
-        if any(_reading(model, source, fields) for source in model.sources):
+        if readings:
             raise InvalidInputError.at("fields", "hold a load and a reading; send them apart")
         return record | {"load": load}
     source = _source(model, metric)
-    if source in model.sources and not _reading(model, source, fields):
+    if source in model.sources and source not in readings:
         expected = "a gauge's name" if _takes_frames(model, source) else "size_mm"
         reason = f"hold no reading for {source!r}, such as {expected}; got {', '.join(fields):.200}"
         raise InvalidInputError.at("fields", reason)
-    kinds = {_takes_frames(model, each) for each in model.sources if _reading(model, each, fields)}
-    if len(kinds) > 1:
+    if len({_takes_frames(model, name) for name in readings}) > 1:
         raise InvalidInputError.at("fields", "hold a frame and a size; send them apart")
-    return record | {"source": source} | _reading(model, source, fields)
+    return record | {"source": source} | (readings.get(source) or _reading(model, source, fields))
 
 
 def _source(model: AssetModel, metric: Metric) -> str:

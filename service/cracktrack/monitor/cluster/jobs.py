@@ -15,6 +15,7 @@ from sqlalchemy import Connection, text
 from cracktrack.monitor.cluster.queues import ANY_SHARE, Queue, name_for
 from cracktrack.store import DatabaseError
 from cracktrack.store.assets import Standing
+from cracktrack.store.errors import cause_of
 
 ADVANCE, ERRAND = "advance", "errand"  # the tasks
 HEARTBEAT_S = 3.0
@@ -146,4 +147,4 @@ def _borrowed(connection: Connection) -> Iterator[object]:
 def first_line(error: BaseException) -> str:
     """Procrastinate's own message is the same for every failure of the database."""
     cause = error.__cause__ if isinstance(error, ConnectorException) else None
-    return str(cause or error).strip().partition("\n")[0]
+    return cause_of(cause or error)

@@ -3,15 +3,10 @@
 The lesson and what comes of it are pickled, and pass only between the two.
 """
 
-import os
-import pickle
 import sys
-from functools import partial
 from typing import NamedTuple, cast
 
-from threadpoolctl import threadpool_limits
-
-from cracktrack.analysis.processes import exit_after
+from cracktrack.analysis.processes import answer_parent
 from cracktrack.bundles import Bundle
 from cracktrack.monitor.analysis_process import ask, spawn
 from cracktrack.monitor.learning import Learned, learn
@@ -32,13 +27,7 @@ async def learn_apart(lesson: Lesson) -> Learned | tuple[Fault, ...]:
 
 
 def main() -> None:
-    try:
-        lesson = pickle.load(sys.stdin.buffer)
-    except (EOFError, pickle.UnpicklingError):  # the worker died before it had sent all
-        sys.exit(1)
-    exit_after(partial(os.read, sys.stdin.fileno(), 1))
-    with threadpool_limits(1):
-        pickle.dump(_outcome(lesson), sys.stdout.buffer)
+    answer_parent(_outcome)
 
 
 def _outcome(lesson: Lesson) -> Learned | tuple[Fault, ...]:

@@ -22,6 +22,7 @@ from sqlalchemy import (
 )
 
 from cracktrack.store import Database, DatabaseError
+from cracktrack.store.errors import cause_of
 from cracktrack.store.schema import take_turn_to_migrate
 
 # Or a process that froze or lost its network in mid-commit would hold an asset's lock for hours.
@@ -50,8 +51,7 @@ def join(database: Database) -> None:
         while _migrate_one_step(database):
             pass
     except exc.DBAPIError as error:
-        cause = str(error.orig).strip().partition("\n")[0]
-        raise DatabaseError(f"cannot set up the queue's tables: {cause}") from None
+        raise DatabaseError(f"cannot set up the queue's tables: {cause_of(error)}") from None
     database.limit_idle_transactions(_IDLE_IN_TRANSACTION_S)
 
 
